@@ -1,0 +1,28 @@
+// How far the job has come. The engine writes it, and another thread may read it at any time.
+#ifndef LOCKSTEP_BASE_PROGRESS_H
+#define LOCKSTEP_BASE_PROGRESS_H
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+typedef struct {
+    _Atomic(const char *) activity; // a string literal, such as "classifying states"
+    _Atomic uint64_t round;         // the level or round within the activity, or 0
+    _Atomic uint64_t rounds;        // how many there will be, or 0 if unknown
+    _Atomic uint64_t done;          // states (or bytes, for a file) dealt with
+    _Atomic uint64_t total;         // 0 if unknown
+} Progress;
+
+static inline void progress_report(Progress *progress, const char *activity, uint64_t done,
+                                   uint64_t total) {
+    atomic_store_explicit(&progress->activity, activity, memory_order_relaxed);
+    atomic_store_explicit(&progress->done, done, memory_order_relaxed);
+    atomic_store_explicit(&progress->total, total, memory_order_relaxed);
+}
+
+static inline void progress_round(Progress *progress, uint64_t round, uint64_t rounds) {
+    atomic_store_explicit(&progress->round, round, memory_order_relaxed);
+    atomic_store_explicit(&progress->rounds, rounds, memory_order_relaxed);
+}
+
+#endif

@@ -1,0 +1,68 @@
+// The store: columns of numbers, cached in memory and kept on disk as compressed, checksummed
+// pages in LMDB files, with checkpoints that survive a power cut.
+//
+// In its folder it owns `catalogue`, `catalogue.new` and the files `NNNNNNNN.mdb`, and touches no
+// other. The caller holds the folder's lock. One thread uses a store. A failed store stays failed:
+// reads give zeros and writes are ignored, so check the error before trusting what was read.
+#ifndef LOCKSTEP_STORE_STORE_H
+#define LOCKSTEP_STORE_STORE_H
+
+#include "base/budget.h"
+#include "base/pool.h"
+
+#include <stdint.h>
+
+typedef struct Store Store;
+
+typedef enum {
+    STORE_FRESH,     // remove the store's files, if any, and commit an empty catalogue
+    STORE_RESUME,    // check every file against the catalogue, and remove orphans
+    STORE_READ_ONLY, // change no file; pages are checked as they are read
+} StoreMode;
+
+// Another thread may read these at any time. They count from when the store was opened.
+typedef struct {
+    _Atomic uint64_t disk_bytes;
+    _Atomic uint64_t peak_disk_bytes;
+    _Atomic uint64_t bytes_read;
+    _Atomic uint64_t bytes_written;
+    _Atomic uint64_t pages_read;
+    _Atomic uint64_t checkpoints;
+} StoreCounters;
+
+typedef struct {
+    const char *path; // an existing folder
+    StoreMode mode;
+    size_t memory;       // for its cache and buffers, taken from the budget
+    size_t page_size;    // 0 for the default; a power of two from 256. Fixed when fresh.
+    uint64_t disk_limit; // 0 for none; a write that would pass it fails with ERROR_STOPPED
+} StoreConfig;
+
+// A missing or altered file, the catalogue included, is ERROR_DAMAGED, and is named.
+// The pool, budget and error must outlive the store.
+Store *store_open(const StoreConfig *config, Pool *pool, Budget *budget, Error *error);
+
+// Removes the files written since the last checkpoint. Takes NULL too.
+void store_close(Store *store);
+
+// Makes every column as it is now, and `state`, what the next open sees. All or nothing.
+bool store_checkpoint(Store *store, const void *state, size_t size);
+
+// The state of the checkpoint that was opened, owned by the store. Its size is 0 if fresh.
+const void *store_saved_state(const Store *store, size_t *size);
+
+// Checks every file that the catalogue names, whole.
+bool store_verify(Store *store);
+
+// Drops every column, to redo a job's work.
+void store_drop_columns(Store *store);
+
+// Whether a checkpoint now would free much disk, or is the last chance before the disk limit.
+bool store_wants_checkpoint(const Store *store);
+
+const StoreCounters *store_counters(const Store *store);
+
+// Whether a file of this name, in a store's folder, belongs to this module.
+bool store_owns_file(const char *name);
+
+#endif
