@@ -7,12 +7,38 @@ target_link_libraries(test_support PUBLIC lockstep_core PkgConfig::CMOCKA)
 target_compile_definitions(test_support PUBLIC
   SOURCE_DIR="${PROJECT_SOURCE_DIR}" BINARY_DIR="${PROJECT_BINARY_DIR}")
 
-# Each tests/AREA/test_NAME.c is one cmocka program. Exit status 77 means skipped.
+# The areas whose tests run under ThreadSanitizer too.
+set(threaded_areas base store space refine)
+add_custom_target(threaded_tests)
+
+# Each tests/AREA/test_NAME.c is one cmocka program, labelled AREA. Exit status 77 means skipped.
 file(GLOB test_sources CONFIGURE_DEPENDS */test_*.c)
-foreach(source ${test_sources})
-  get_filename_component(name ${source} NAME_WE)
+foreach(source IN LISTS test_sources)
+  cmake_path(GET source STEM name)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME labels)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE test_support)
+  if(TARGET lockstep)
+    add_dependencies(${name} lockstep)
+  endif()
+  if(labels IN_LIST threaded_areas)
+    list(APPEND labels threaded)
+    add_dependencies(threaded_tests ${name})
+  endif()
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900 LABELS "${labels}")
+endforeach()
+
+# Without libFuzzer the targets are still compiled, so that they are linted and do not rot.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/fuzz_*.c)
+foreach(source IN LISTS fuzz_sources)
+  cmake_path(GET source STEM name)
+  if(LOCKSTEP_FUZZ)
+    add_executable(${name} ${source})
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${name} OBJECT ${source})
+  endif()
+  target_link_libraries(${name} PRIVATE test_support)
 endforeach()
