@@ -97,6 +97,17 @@ Shown show_count(uint64_t count) {
     return shown;
 }
 
+Shown show_rounded(uint64_t count) {
+    static const char *const names[] = {"", "k", "M", "G", "T", "P", "E"};
+    size_t unit = 0;
+    double value = (double)count;
+    for (; value >= 1000; unit++) value /= 1000;
+    Shown shown;
+    (void)snprintf(shown.text, sizeof shown.text, "%.*f%s", unit > 0 && value < 100, value,
+                   names[unit]);
+    return shown;
+}
+
 Shown show_size(uint64_t bytes) {
     static const char *const names[] = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
     size_t unit = 0;

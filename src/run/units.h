@@ -20,6 +20,7 @@ typedef struct {
 } Shown;
 
 Shown show_count(uint64_t count);           // 1,234,567
+Shown show_rounded(uint64_t count);         // 1.2M
 Shown show_size(uint64_t bytes);            // 1.5 GiB
 Shown show_duration(uint64_t milliseconds); // 0.25 s, 3 min 20 s, 2 h 05 min
 
