@@ -1,0 +1,33 @@
+// The five progress properties, decided on the model's own graph.
+#ifndef LOCKSTEP_VERIFY_LIVENESS_H
+#define LOCKSTEP_VERIFY_LIVENESS_H
+
+#include "space/generate.h"
+#include "verify/witness.h"
+
+typedef enum {
+    LIVENESS_LOCK_FREE,
+    LIVENESS_OBSTRUCTION_FREE,
+    LIVENESS_DEADLOCK_FREE,
+    LIVENESS_WAIT_FREE,
+    LIVENESS_STARVATION_FREE,
+    LIVENESS_PROPERTIES,
+} LivenessProperty;
+
+typedef struct {
+    const Generation *model; // complete
+    uint32_t threads;
+    bool silent_cycle; // from the model's Reduction
+    unsigned wanted;   // a bit for each LivenessProperty
+} LivenessQuestion;
+
+typedef struct {
+    // Once finished, a wanted property holds if the kind of its witness is WITNESS_NONE.
+    // Witnesses with the same `steps` column are one and the same.
+    Witness witness[LIVENESS_PROPERTIES];
+} Liveness;
+
+// Resumable.
+bool liveness_decide(Work *work, Liveness *liveness, const LivenessQuestion *question);
+
+#endif

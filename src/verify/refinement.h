@@ -1,0 +1,23 @@
+// Whether every trace of the left system is one of the right: linearizability, for a model and
+// its specification.
+#ifndef LOCKSTEP_VERIFY_REFINEMENT_H
+#define LOCKSTEP_VERIFY_REFINEMENT_H
+
+#include "verify/comparison.h"
+#include "verify/search.h"
+#include "verify/witness.h"
+
+typedef struct {
+    bool holds;
+    // Otherwise a WITNESS_HISTORY. Its `history` is a shortest one that the right side cannot
+    // produce, so that side can produce all of it but the last label. Its path is in `left`.
+    Witness witness;
+} Refinement;
+
+// `comparison` is finished, under any equivalence; if it says bisimilar, this costs nothing.
+// `left` and `right` are the unreduced graphs, on which a history is confirmed: one that is not
+// is ERROR_SYSTEM. Resumable.
+bool refinement_decide(Work *work, Refinement *refinement, const Comparison *comparison,
+                       const Graph *left, const Graph *right);
+
+#endif
