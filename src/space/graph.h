@@ -38,7 +38,6 @@ void graph_drop(Store *store, Graph *graph);
 typedef struct {
     Column triples; // source, label, target; source, label, target; ...
     bool sorted;
-    uint64_t cursor;
     Sort sort;
 } GraphBuild;
 

@@ -21,6 +21,9 @@ typedef enum {
 // `expected_max` picks the width of an entry. A larger value is legal, and widens the column.
 Column column_create(Store *store, uint64_t expected_max, ColumnCoding coding);
 
+// An empty column of the same width and coding.
+Column column_create_like(Store *store, Column model);
+
 // Frees the column, if there is one, and sets the handle to 0.
 void column_drop(Store *store, Column *column);
 

@@ -1,0 +1,316 @@
+#include "store/cache.h"
+
+#include "base/numbers.h"
+
+#include <string.h>
+
+enum {
+    SINK_FRAME = 1, // takes the writes of a failed store
+    FIRST_FRAME = 2,
+    MIN_FRAMES = 24,
+};
+
+// Bounds how long a checkpoint takes, however large the cache is.
+static const size_t max_dirty_bytes = 256 * MIB;
+
+static size_t page_size_of(const Cache *cache) {
+    return (size_t)1 << cache->page_shift;
+}
+
+static size_t block_stride(const Cache *cache) {
+    return page_size_of(cache) + BLOCK_HEADER_SIZE;
+}
+
+static bool cache_ok(const Cache *cache) {
+    return error_none(cache->segments->error);
+}
+
+bool cache_open(Cache *cache, Segments *segments, Pool *pool, size_t memory, size_t page_size) {
+    const size_t pages = memory / (page_size + sizeof(Frame));
+    const size_t bundle_pages = clamp_u64(pages / 16, 4, MAX_BUNDLE);
+    // A bundle is held twice: here, and as LMDB's dirty pages.
+    const size_t frames = clamp_u64(pages - min_u64(pages, 2 * bundle_pages), MIN_FRAMES, 1U << 30);
+    *cache = (Cache){.segments = segments,
+                     .pool = pool,
+                     .page_shift = bit_width(page_size) - 1,
+                     .map_shift = bit_width(page_size / sizeof(PageSlot)) - 1,
+                     .frame_count = (uint32_t)frames,
+                     .frames_touched = FIRST_FRAME,
+                     .dirty_limit = (uint32_t)(max_dirty_bytes / page_size),
+                     .bundle_pages = bundle_pages};
+    Budget *budget = segments->budget;
+    cache->memory = budget_alloc(budget, frames, page_size, segments->error);
+    cache->frames = budget_alloc(budget, frames, sizeof(Frame), segments->error);
+    // The second half is never touched: it stands in the budget for LMDB's copy.
+    cache->blocks = budget_alloc(budget, 2 * bundle_pages, block_stride(cache), segments->error);
+    return cache_ok(cache);
+}
+
+void cache_close(Cache *cache) {
+    budget_free(cache->memory);
+    budget_free(cache->frames);
+    budget_free(cache->blocks);
+}
+
+static PageSlot *slots_in(const Cache *cache, uint32_t map) {
+    return (PageSlot *)frame_memory(cache, map);
+}
+
+static size_t slots_per_map(const Cache *cache) {
+    return (size_t)1 << cache->map_shift;
+}
+
+static PageSlot *slot_of(const Cache *cache, const Frame *frame) {
+    if (!frame->map) return &frame->owner->maps[frame->number];
+    return &slots_in(cache, frame->map)[frame->number & (slots_per_map(cache) - 1)];
+}
+
+static PageFormat format_of(const Cache *cache, const Frame *frame) {
+    return (PageFormat){.size = page_size_of(cache),
+                        .width = frame->map ? 1U << frame->owner->width_shift : 4U,
+                        .coding = frame->map ? frame->owner->coding : COLUMN_PLAIN,
+                        .number = frame->number};
+}
+
+static void set_dirty(Cache *cache, uint32_t frame, bool dirty) {
+    cache->dirty += (uint32_t)dirty - (uint32_t)cache->frames[frame].dirty;
+    cache->frames[frame].dirty = dirty;
+}
+
+static uint32_t frame_after(const Cache *cache, uint32_t frame) {
+    return frame >= FIRST_FRAME && frame + 1 < cache->frames_touched ? frame + 1 : FIRST_FRAME;
+}
+
+typedef struct {
+    Cache *cache;
+    size_t count;
+    uint32_t frames[MAX_BUNDLE];
+    Extent extents[MAX_BUNDLE];
+} Bundle;
+
+static void encode_one(void *context, size_t i) {
+    Bundle *bundle = context;
+    const Cache *cache = bundle->cache;
+    const uint32_t frame = bundle->frames[i];
+    bundle->extents[i].size =
+        page_encode(format_of(cache, &cache->frames[frame]), frame_memory(cache, frame),
+                    cache->blocks + i * block_stride(cache));
+}
+
+// A bundle never holds both a page and its map, which the page's new place would outdate.
+static bool write_bundle(Bundle *bundle) {
+    Cache *cache = bundle->cache;
+    const size_t count = bundle->count;
+    bundle->count = 0;
+    if (count == 0) return cache_ok(cache);
+    pool_for(cache->pool, count, encode_one, bundle);
+    TRY(segments_write(cache->segments, cache->blocks, block_stride(cache), bundle->extents,
+                       count));
+    for (size_t i = 0; i < count; i++) {
+        const Frame *frame = &cache->frames[bundle->frames[i]];
+        PageSlot *slot = slot_of(cache, frame);
+        segments_release(cache->segments, slot->extent);
+        slot->extent = bundle->extents[i];
+        set_dirty(cache, bundle->frames[i], false);
+        if (frame->map) set_dirty(cache, frame->map, true);
+    }
+    return cache_ok(cache);
+}
+
+// Writes a bundle of the dirty pages from `*hand` on, and moves the hand past them. Those in use
+// are spared, for one turn only if `ageing`.
+static bool write_idle_pages(Cache *cache, uint32_t *hand, bool ageing) {
+    Bundle bundle = {.cache = cache};
+    for (uint32_t seen = FIRST_FRAME;
+         seen < cache->frames_touched && bundle.count < cache->bundle_pages; seen++) {
+        Frame *frame = &cache->frames[*hand];
+        if (frame->dirty && !frame->referenced && !frame->children) {
+            bundle.frames[bundle.count++] = *hand;
+        }
+        if (ageing) frame->referenced = false;
+        *hand = frame_after(cache, *hand);
+    }
+    return write_bundle(&bundle);
+}
+
+static void free_frame(Cache *cache, uint32_t index) {
+    Frame *frame = &cache->frames[index];
+    set_dirty(cache, index, false);
+    slot_of(cache, frame)->frame = 0;
+    if (frame->map) cache->frames[frame->map].children--;
+    *frame = (Frame){.map = cache->free_frames};
+    cache->free_frames = index;
+}
+
+// The clock algorithm.
+static bool evict_one(Cache *cache) {
+    for (;;) {
+        const uint32_t index = cache->clock_hand = frame_after(cache, cache->clock_hand);
+        Frame *frame = &cache->frames[index];
+        if (frame->children) continue;
+        if (frame->referenced) {
+            frame->referenced = false;
+            continue;
+        }
+        uint32_t ahead = index;
+        TRY(!frame->dirty || write_idle_pages(cache, &ahead, false));
+        free_frame(cache, index);
+        return true;
+    }
+}
+
+static uint32_t take_frame(Cache *cache) {
+    if (!cache->free_frames && cache->frames_touched < cache->frame_count) {
+        return cache->frames_touched++;
+    }
+    if (!cache->free_frames && !evict_one(cache)) return 0;
+    const uint32_t index = cache->free_frames;
+    cache->free_frames = cache->frames[index].map;
+    return index;
+}
+
+static bool read_page(Cache *cache, uint32_t index, Extent extent) {
+    const Frame *frame = &cache->frames[index];
+    uint8_t *memory = frame_memory(cache, index);
+    if (!extent.segment) {
+        memset(memory, 0, page_size_of(cache));
+        return true;
+    }
+    cache->segments->counters.pages_read++;
+    if (extent.size > block_stride(cache) ||
+        !segments_read(cache->segments, extent, cache->blocks) ||
+        !page_decode(format_of(cache, frame), cache->blocks, extent.size, memory)) {
+        segments_report_damage(cache->segments, extent.segment, "a block's checksum is wrong");
+        return false;
+    }
+    for (size_t i = 0; !frame->map && i < slots_per_map(cache); i++) {
+        slots_in(cache, index)[i].frame = 0;
+    }
+    return true;
+}
+
+// Brings in the page that `wanted` describes, unless it is cached. Returns its frame, or 0.
+static uint32_t load(Cache *cache, Frame wanted) {
+    PageSlot *slot = slot_of(cache, &wanted);
+    if (slot->frame || !cache_ok(cache)) return slot->frame;
+    if (wanted.map) cache->frames[wanted.map].children++;
+    const uint32_t index = take_frame(cache);
+    if (!index) return 0;
+    wanted.referenced = true;
+    cache->frames[index] = wanted;
+    slot->frame = index;
+    if (!read_page(cache, index, slot->extent)) free_frame(cache, index);
+    return slot->frame;
+}
+
+static bool slot_empty(const PageSlot *slot) {
+    return !slot->frame && !slot->extent.segment;
+}
+
+// Returns 0 for a map that does not exist.
+static uint32_t load_map(Cache *cache, ColumnPages *column, uint64_t map) {
+    if (map >= column->map_count || slot_empty(&column->maps[map])) return 0;
+    return load(cache, (Frame){.owner = column, .number = map});
+}
+
+const uint8_t *cache_load(Cache *cache, ColumnPages *column, uint64_t page) {
+    const Frame wanted = {
+        .owner = column, .number = page, .map = load_map(cache, column, page >> cache->map_shift)};
+    const bool exists = wanted.map && !slot_empty(slot_of(cache, &wanted));
+    return frame_memory(cache, exists ? load(cache, wanted) : 0);
+}
+
+static bool grow_maps(Cache *cache, ColumnPages *column, uint64_t map) {
+    if (map < column->map_count) return true;
+    const size_t count = map + map / 4 + 1;
+    PageSlot *maps = budget_resize(cache->segments->budget, column->maps, count, sizeof *maps,
+                                   cache->segments->error);
+    TRY(maps);
+    column->maps = maps;
+    column->map_count = count;
+    return true;
+}
+
+uint8_t *cache_load_for_writing(Cache *cache, ColumnPages *column, uint64_t page) {
+    if (cache->dirty >= cache->dirty_limit && cache_ok(cache)) {
+        write_idle_pages(cache, &cache->writing_hand, true);
+    }
+    const uint64_t number = page >> cache->map_shift;
+    const uint32_t map = cache_ok(cache) && grow_maps(cache, column, number)
+                             ? load(cache, (Frame){.owner = column, .number = number})
+                             : 0;
+    const uint32_t frame =
+        map ? load(cache, (Frame){.owner = column, .number = page, .map = map}) : 0;
+    if (!frame) return frame_memory(cache, SINK_FRAME);
+    cache->frames[frame].referenced = true;
+    set_dirty(cache, frame, true);
+    return frame_memory(cache, frame);
+}
+
+static void drop_slot(Cache *cache, const PageSlot *slot) {
+    segments_release(cache->segments, slot->extent);
+    if (slot->frame) free_frame(cache, slot->frame);
+}
+
+void cache_drop(Cache *cache, ColumnPages *column) {
+    for (size_t number = 0; number < column->map_count; number++) {
+        const uint32_t map = load_map(cache, column, number);
+        const uint64_t pages = (column->size << column->width_shift >> cache->page_shift) + 1;
+        const uint64_t used = pages - min_u64(pages, number << cache->map_shift);
+        for (size_t i = 0; map && i < min_u64(used, slots_per_map(cache)); i++) {
+            drop_slot(cache, &slots_in(cache, map)[i]);
+        }
+        drop_slot(cache, &column->maps[number]);
+    }
+    budget_free(column->maps);
+    column->maps = NULL;
+    column->map_count = 0;
+}
+
+static bool is_vacating(Cache *cache, Extent extent) {
+    const Segment *segment = extent.segment ? segments_find(cache->segments, extent.segment) : NULL;
+    return segment && segment->vacating;
+}
+
+// The copy on disk goes at once, which is safe because the page is dirty.
+static void forget_extent(Cache *cache, PageSlot *slot) {
+    segments_release(cache->segments, slot->extent);
+    slot->extent = (Extent){0};
+}
+
+void cache_vacate(Cache *cache, ColumnPages *column) {
+    for (size_t number = 0; number < column->map_count; number++) {
+        const uint32_t map = load_map(cache, column, number);
+        if (!map) continue;
+        cache->frames[map].children++;
+        for (size_t i = 0; i < slots_per_map(cache) && cache_ok(cache); i++) {
+            PageSlot *slot = &slots_in(cache, map)[i];
+            if (!is_vacating(cache, slot->extent)) continue;
+            cache_load_for_writing(cache, column, (number << cache->map_shift) + i);
+            forget_extent(cache, slot);
+            set_dirty(cache, map, true);
+        }
+        cache->frames[map].children--;
+        if (is_vacating(cache, column->maps[number].extent)) {
+            forget_extent(cache, &column->maps[number]);
+            set_dirty(cache, map, true);
+        }
+    }
+}
+
+static bool flush_kind(Cache *cache, Bundle *bundle, bool maps) {
+    for (uint32_t index = FIRST_FRAME; index < cache->frames_touched; index++) {
+        const Frame *frame = &cache->frames[index];
+        if (!frame->dirty || (frame->map == 0) != maps) continue;
+        bundle->frames[bundle->count++] = index;
+        if (bundle->count < cache->bundle_pages) continue;
+        TRY(write_bundle(bundle));
+        segments_start_writeback(cache->segments);
+    }
+    return write_bundle(bundle);
+}
+
+bool cache_flush(Cache *cache) {
+    Bundle bundle = {.cache = cache};
+    return flush_kind(cache, &bundle, false) && flush_kind(cache, &bundle, true);
+}

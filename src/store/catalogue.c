@@ -1,0 +1,224 @@
+// The catalogue names everything that a checkpoint consists of. Its layout, in 64-bit words, is in
+// docs/architecture.md.
+#include "base/numbers.h"
+#include "store/internal.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+static const char catalogue_name[] = "catalogue";
+static const char draft_name[] = "catalogue.new";
+static const uint64_t magic = 0x504554534B434F4C; // "LOCKSTEP"
+static const uint64_t layout_version = 1;
+
+// Words being written or read. With no `words`, writing only counts.
+typedef struct {
+    uint64_t *words;
+    size_t count, next;
+} Words;
+
+bool catalogue_owns_file(const char *name) {
+    return strcmp(name, catalogue_name) == 0 || strcmp(name, draft_name) == 0;
+}
+
+static bool fail_on(Store *store, const char *action, const char *name) {
+    return FAIL_ERRNO(store->segments.error, errno, "cannot %s %s/%s", action, store->segments.path,
+                      name);
+}
+
+static bool damaged(Store *store, const char *what) {
+    return FAIL(store->segments.error, ERROR_DAMAGED, "%s/%s is damaged: %s", store->segments.path,
+                catalogue_name, what);
+}
+
+static void put(Words *out, uint64_t word) {
+    if (out->words) out->words[out->next] = word;
+    out->next++;
+}
+
+// Past the end it gives 0, and `next` shows the overrun.
+static uint64_t take(Words *in) {
+    return in->next++ < in->count ? in->words[in->next - 1] : 0;
+}
+
+static size_t words_for(size_t bytes) {
+    return (bytes + sizeof(uint64_t) - 1) / sizeof(uint64_t);
+}
+
+static void put_contents(const Store *store, Words *out, const void *state, size_t size) {
+    put(out, magic);
+    put(out, layout_version);
+    put(out, store->page_size);
+    put(out, store->segments.next_id);
+    for (size_t i = 0; i < store->segments.count; i++) {
+        const Segment *segment = &store->segments.list[i];
+        if (segment->live == 0) continue;
+        put(out, segment->id);
+        put(out, segment->size);
+        put(out, segment->live);
+        put(out, segment->checksum);
+    }
+    put(out, 0);
+    for (Column column = 1; column < store->column_count; column++) {
+        const ColumnPages *pages = store->columns[column];
+        if (!pages) continue;
+        put(out, column);
+        put(out, pages->width_shift);
+        put(out, pages->coding);
+        put(out, pages->size);
+        put(out, pages->map_count);
+        for (size_t i = 0; i < pages->map_count; i++) {
+            const Extent extent = pages->maps[i].extent;
+            put(out, extent.segment);
+            put(out, (uint64_t)extent.offset << 32 | extent.size);
+        }
+    }
+    put(out, 0);
+    put(out, size);
+    if (out->words && size > 0) memcpy(out->words + out->next, state, size);
+    out->next += words_for(size);
+    put(out, out->words ? XXH3_64bits(out->words, out->next * sizeof(uint64_t)) : 0);
+}
+
+static bool write_draft(Store *store, const uint8_t *bytes, size_t size) {
+    const int flags = O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC;
+    const int file = openat(store->segments.folder, draft_name, flags, 0666);
+    if (file < 0) return fail_on(store, "create", draft_name);
+    bool ok = true;
+    for (size_t done = 0; ok && done < size;) {
+        const ssize_t written = write(file, bytes + done, size - done);
+        if (written >= 0) done += (size_t)written;
+        ok = written >= 0 || errno == EINTR || fail_on(store, "write", draft_name);
+    }
+    ok = ok && (fdatasync(file) == 0 || fail_on(store, "sync", draft_name));
+    return (close(file) == 0 || fail_on(store, "write", draft_name)) && ok;
+}
+
+static bool commit_draft(Store *store) {
+    Segments *segments = &store->segments;
+    // Should the rename fail, or not be synced, either catalogue may be the one found later.
+    for (size_t i = 0; i < segments->count; i++) segments->list[i].catalogued = true;
+    if (renameat(segments->folder, draft_name, segments->folder, catalogue_name) != 0) {
+        return fail_on(store, "replace", catalogue_name);
+    }
+    return segments_sync_folder(segments);
+}
+
+bool catalogue_write(Store *store, const void *state, size_t size) {
+    Segments *segments = &store->segments;
+    Words out = {0};
+    put_contents(store, &out, state, size);
+    const size_t bytes = out.next * sizeof(uint64_t);
+    TRY(segments_check_room(segments, bytes));
+    out = (Words){.words = budget_alloc(segments->budget, bytes, 1, segments->error)};
+    TRY(out.words);
+    put_contents(store, &out, state, size);
+    segments_count_disk(segments, 0, bytes);
+    const bool ok = write_draft(store, (const uint8_t *)out.words, bytes) && commit_draft(store);
+    budget_free(out.words);
+    if (!ok) (void)catalogue_remove_draft(store);
+    segments_count_disk(segments, store->catalogue_size, 0);
+    segments->counters.bytes_written += bytes;
+    store->catalogue_size = bytes;
+    return ok;
+}
+
+bool catalogue_remove_draft(Store *store) {
+    return unlinkat(store->segments.folder, draft_name, 0) == 0 || errno == ENOENT ||
+           fail_on(store, "remove", draft_name);
+}
+
+static bool take_column(Store *store, Words *in, Column column) {
+    const uint64_t width_shift = take(in);
+    const uint64_t coding = take(in);
+    const uint64_t size = take(in);
+    const uint64_t map_count = take(in);
+    if (width_shift > 3 || coding > COLUMN_RANDOM || map_count > in->count ||
+        store_column(store, column)) {
+        return damaged(store, "a column is malformed");
+    }
+    ColumnPages *pages =
+        store_add_column(store, column, (unsigned)width_shift, (ColumnCoding)coding);
+    TRY(pages);
+    pages->maps =
+        budget_alloc(store->segments.budget, map_count, sizeof(PageSlot), store->segments.error);
+    TRY(pages->maps);
+    pages->size = size;
+    pages->map_count = map_count;
+    for (size_t i = 0; i < map_count; i++) {
+        const uint32_t segment = (uint32_t)take(in);
+        const uint64_t place = take(in);
+        pages->maps[i].extent = (Extent){segment, (uint32_t)(place >> 32), (uint32_t)place};
+    }
+    return true;
+}
+
+static bool take_contents(Store *store, Words *in) {
+    Segments *segments = &store->segments;
+    const uint64_t checksum = in->words[--in->count];
+    if (take(in) != magic || checksum != XXH3_64bits(in->words, in->count * sizeof(uint64_t))) {
+        return damaged(store, "its checksum is wrong");
+    }
+    const uint64_t version = take(in);
+    if (version != layout_version) {
+        return FAIL(segments->error, ERROR_INPUT,
+                    "%s/%s has layout version %" PRIu64 ", which needs a newer Lockstep",
+                    segments->path, catalogue_name, version);
+    }
+    store->page_size = take(in);
+    segments->next_id = (uint32_t)take(in);
+    for (uint32_t id; (id = (uint32_t)take(in)) != 0;) {
+        Segment segment = {.id = id, .sealed = true, .catalogued = true};
+        segment.size = take(in);
+        segment.live = take(in);
+        segment.checksum = take(in);
+        TRY(segments_add(segments, segment));
+    }
+    for (Column column; (column = (Column)take(in)) != 0;) TRY(take_column(store, in, column));
+    const size_t size = take(in);
+    if (in->next + words_for(size) != in->count || store->page_size < MIN_PAGE_SIZE ||
+        store->page_size > MAX_PAGE_SIZE) {
+        return damaged(store, "it is malformed");
+    }
+    store->saved_state = budget_alloc(segments->budget, size, 1, segments->error);
+    TRY(store->saved_state);
+    memcpy(store->saved_state, in->words + in->next, size);
+    store->saved_state_size = size;
+    return true;
+}
+
+static bool read_words(Store *store, int file, Words *in) {
+    struct stat status;
+    if (fstat(file, &status) != 0) return fail_on(store, "examine", catalogue_name);
+    const size_t size = (size_t)status.st_size;
+    if (size == 0 || size % sizeof(uint64_t) != 0) return damaged(store, "its size has changed");
+    in->count = size / sizeof(uint64_t);
+    in->words = budget_alloc(store->segments.budget, size, 1, store->segments.error);
+    TRY(in->words);
+    for (size_t done = 0; done < size;) {
+        const ssize_t got = read(file, (uint8_t *)in->words + done, size - done);
+        if (got == 0) return damaged(store, "it is cut short");
+        if (got < 0 && errno != EINTR) return fail_on(store, "read", catalogue_name);
+        if (got > 0) done += (size_t)got;
+    }
+    store->catalogue_size = size;
+    segments_count_disk(&store->segments, 0, size);
+    return true;
+}
+
+bool catalogue_read(Store *store) {
+    const int file = openat(store->segments.folder, catalogue_name, O_RDONLY | O_CLOEXEC);
+    if (file < 0 && errno == ENOENT) return damaged(store, "it is missing");
+    if (file < 0) return fail_on(store, "open", catalogue_name);
+    Words in = {0};
+    const bool ok = read_words(store, file, &in) && take_contents(store, &in);
+    (void)close(file);
+    budget_free(in.words);
+    return ok;
+}

@@ -1,0 +1,202 @@
+#include "store/column.h"
+
+#include "base/numbers.h"
+#include "store/internal.h"
+
+#include <string.h>
+
+static unsigned width_shift_for(uint64_t largest) {
+    unsigned shift = 0;
+    while (!entry_fits(largest, shift)) shift++;
+    return shift;
+}
+
+ColumnPages *store_add_column(Store *store, Column column, unsigned width_shift,
+                              ColumnCoding coding) {
+    Budget *budget = store->segments.budget;
+    Error *error = store->segments.error;
+    if (column >= store->column_count) {
+        const size_t count = 2 * (size_t)column + 16;
+        ColumnPages **columns =
+            budget_resize(budget, store->columns, count, sizeof(ColumnPages *), error);
+        if (!columns) return NULL;
+        store->columns = columns;
+        store->column_count = count;
+    }
+    ColumnPages *pages = budget_alloc(budget, 1, sizeof *pages, error);
+    if (pages) *pages = (ColumnPages){.width_shift = width_shift, .coding = coding};
+    return store->columns[column] = pages;
+}
+
+Column column_create(Store *store, uint64_t expected_max, ColumnCoding coding) {
+    Column column = 1;
+    while (store_column(store, column)) column++;
+    return store_add_column(store, column, width_shift_for(expected_max), coding) ? column : 0;
+}
+
+Column column_create_like(Store *store, Column model) {
+    const ColumnPages *pages = store_column(store, model);
+    if (!pages) return column_create(store, 0, COLUMN_PLAIN);
+    return column_create(store, UINT64_MAX >> (64 - (8U << pages->width_shift)), pages->coding);
+}
+
+void column_drop(Store *store, Column *column) {
+    ColumnPages *pages = store_column(store, *column);
+    if (pages) {
+        cache_drop(&store->cache, pages);
+        budget_free(pages);
+        store->columns[*column] = NULL;
+    }
+    *column = 0;
+}
+
+void column_renew(Store *store, Column *column, uint64_t expected_max, ColumnCoding coding) {
+    column_drop(store, column);
+    *column = column_create(store, expected_max, coding);
+}
+
+uint64_t column_size(const Store *store, Column column) {
+    const ColumnPages *pages = store_column(store, column);
+    return pages ? pages->size : 0;
+}
+
+#define CONVERT(To, to, From, from, count)                                                         \
+    for (size_t i = 0; i < (count); i++) ((To *)(to))[i] = (To)((const From *)(from))[i]
+
+static void read_entries(Store *store, ColumnPages *pages, uint64_t first,
+                         uint64_t *restrict values, size_t count) {
+    const unsigned shift = entries_shift(store, pages);
+    while (count > 0) {
+        const size_t place = place_in_page(first, shift);
+        const size_t run = min_u64(count, ((size_t)1 << shift) - place);
+        const uint8_t *from =
+            cache_read(&store->cache, pages, first >> shift) + (place << pages->width_shift);
+        switch (pages->width_shift) {
+        case 0: CONVERT(uint64_t, values, uint8_t, from, run); break;
+        case 1: CONVERT(uint64_t, values, uint16_t, from, run); break;
+        case 2: CONVERT(uint64_t, values, uint32_t, from, run); break;
+        default: memcpy(values, from, run * sizeof *values); break;
+        }
+        first += run;
+        values += run;
+        count -= run;
+    }
+}
+
+static void write_entries(Store *store, ColumnPages *pages, uint64_t first,
+                          const uint64_t *restrict values, size_t count) {
+    const unsigned shift = entries_shift(store, pages);
+    if (count > 0) pages->size = max_u64(pages->size, first + count);
+    while (count > 0) {
+        const size_t place = place_in_page(first, shift);
+        const size_t run = min_u64(count, ((size_t)1 << shift) - place);
+        uint8_t *to =
+            cache_write(&store->cache, pages, first >> shift) + (place << pages->width_shift);
+        switch (pages->width_shift) {
+        case 0: CONVERT(uint8_t, to, uint64_t, values, run); break;
+        case 1: CONVERT(uint16_t, to, uint64_t, values, run); break;
+        case 2: CONVERT(uint32_t, to, uint64_t, values, run); break;
+        default: memcpy(to, values, run * sizeof *values); break;
+        }
+        first += run;
+        values += run;
+        count -= run;
+    }
+}
+
+static uint64_t union_of(const uint64_t *values, size_t count) {
+    uint64_t bits = 0;
+    for (size_t i = 0; i < count; i++) bits |= values[i];
+    return bits;
+}
+
+static ColumnPages *widen(Store *store, Column column, uint64_t largest) {
+    ColumnPages *narrow = store->columns[column];
+    Column spare = column_create(store, largest, narrow->coding);
+    ColumnPages *wide = store_column(store, spare);
+    if (!wide) return NULL;
+    uint64_t values[512];
+    for (uint64_t first = 0; first < narrow->size; first += COUNT_OF(values)) {
+        const size_t count = min_u64(COUNT_OF(values), narrow->size - first);
+        read_entries(store, narrow, first, values, count);
+        if (union_of(values, count)) write_entries(store, wide, first, values, count);
+    }
+    wide->size = narrow->size;
+    store->columns[column] = wide;
+    store->columns[spare] = narrow;
+    column_drop(store, &spare);
+    return wide;
+}
+
+ColumnPages *store_column_holding(Store *store, Column column, uint64_t largest) {
+    ColumnPages *pages = store_column(store, column);
+    if (pages)
+        return entry_fits(largest, pages->width_shift) ? pages : widen(store, column, largest);
+    error_record(store->segments.error, ERROR_SYSTEM, "internal error: a write to no column");
+    return NULL;
+}
+
+uint64_t column_get(Store *store, Column column, uint64_t index) {
+    ColumnPages *pages = store_column(store, column);
+    if (!pages) return 0;
+    const unsigned shift = entries_shift(store, pages);
+    return entry_get(cache_read(&store->cache, pages, index >> shift), place_in_page(index, shift),
+                     pages->width_shift);
+}
+
+void column_set(Store *store, Column column, uint64_t index, uint64_t value) {
+    ColumnPages *pages = store_column_holding(store, column, value);
+    if (!pages) return;
+    const unsigned shift = entries_shift(store, pages);
+    pages->size = max_u64(pages->size, index + 1);
+    entry_set(cache_write(&store->cache, pages, index >> shift), place_in_page(index, shift),
+              pages->width_shift, value);
+}
+
+void column_push(Store *store, Column column, uint64_t value) {
+    column_set(store, column, column_size(store, column), value);
+}
+
+void column_read(Store *store, Column column, uint64_t first, uint64_t *values, size_t count) {
+    ColumnPages *pages = store_column(store, column);
+    if (pages) {
+        read_entries(store, pages, first, values, count);
+    } else if (count > 0) {
+        memset(values, 0, count * sizeof *values);
+    }
+}
+
+void column_write(Store *store, Column column, uint64_t first, const uint64_t *values,
+                  size_t count) {
+    ColumnPages *pages = store_column_holding(store, column, union_of(values, count));
+    if (pages) write_entries(store, pages, first, values, count);
+}
+
+void column_append(Store *store, Column column, const uint64_t *values, size_t count) {
+    column_write(store, column, column_size(store, column), values, count);
+}
+
+void column_read_bytes(Store *store, Column column, uint64_t first, void *bytes, size_t count) {
+    ColumnPages none = {0};
+    ColumnPages *pages = store_column(store, column);
+    const unsigned shift = store->cache.page_shift;
+    for (size_t done = 0, run = 0; done < count; done += run) {
+        const size_t place = place_in_page(first + done, shift);
+        run = min_u64(count - done, store->page_size - place);
+        const uint8_t *page =
+            cache_read(&store->cache, pages ? pages : &none, (first + done) >> shift);
+        memcpy((uint8_t *)bytes + done, page + place, run);
+    }
+}
+
+void column_append_bytes(Store *store, Column column, const void *bytes, size_t count) {
+    ColumnPages *pages = store_column_holding(store, column, 0);
+    const unsigned shift = store->cache.page_shift;
+    for (size_t done = 0, run = 0; pages && done < count; done += run) {
+        const size_t place = place_in_page(pages->size, shift);
+        run = min_u64(count - done, store->page_size - place);
+        memcpy(cache_write(&store->cache, pages, pages->size >> shift) + place,
+               (const uint8_t *)bytes + done, run);
+        pages->size += run;
+    }
+}

@@ -1,0 +1,140 @@
+#include "store/store.h"
+
+#include "base/numbers.h"
+#include "store/internal.h"
+
+#include <malloc.h>
+
+// Left to itself, glibc comes to serve the megabytes that LMDB reserves for each file, and hardly
+// uses, from the heap, where clearing them makes them resident. Fixed thresholds prevent that.
+static void keep_lmdb_reserves_mapped(void) {
+#ifdef M_MMAP_THRESHOLD
+    (void)mallopt(M_MMAP_THRESHOLD, 900 * KIB);
+    (void)mallopt(M_TRIM_THRESHOLD, 900 * KIB);
+#endif
+}
+
+static bool open_files(Store *store, StoreMode mode) {
+    switch (mode) {
+    case STORE_READ_ONLY: return catalogue_read(store);
+    case STORE_FRESH: TRY(catalogue_write(store, NULL, 0)); break;
+    case STORE_RESUME:
+        // The catalogue's rename may not have been synced, and the files that it replaced go now.
+        TRY(catalogue_read(store) && store_verify(store) && segments_sync_folder(&store->segments));
+        TRY(catalogue_remove_draft(store));
+        break;
+    }
+    return segments_remove_orphans(&store->segments);
+}
+
+static bool open_buffers(Store *store, size_t memory, Pool *pool) {
+    store->miss_capacity = clamp_u64(memory / 8 / sizeof(uint64_t), 16, 16 * MIB);
+    const size_t miss_bytes = store->miss_capacity * sizeof(uint64_t);
+    store->misses = budget_alloc(store->segments.budget, miss_bytes, 1, store->segments.error);
+    return store->misses && cache_open(&store->cache, &store->segments, pool,
+                                       memory - min_u64(memory, miss_bytes), store->page_size);
+}
+
+Store *store_open(const StoreConfig *config, Pool *pool, Budget *budget, Error *error) {
+    keep_lmdb_reserves_mapped();
+    Store *store = budget_alloc(budget, 1, sizeof *store, error);
+    if (!store) return NULL;
+    const size_t wanted = config->page_size ? config->page_size : MAX_PAGE_SIZE;
+    store->page_size = clamp_u64(power_of_two_above(wanted), MIN_PAGE_SIZE, MAX_PAGE_SIZE);
+    if (segments_open(&store->segments, config, budget, error) && open_files(store, config->mode) &&
+        open_buffers(store, config->memory, pool)) {
+        return store;
+    }
+    store_close(store);
+    return NULL;
+}
+
+void store_close(Store *store) {
+    if (!store) return;
+    for (size_t i = 0; i < store->column_count; i++) {
+        if (store->columns[i]) budget_free(store->columns[i]->maps);
+        budget_free(store->columns[i]);
+    }
+    cache_close(&store->cache);
+    segments_close(&store->segments);
+    budget_free(store->columns);
+    budget_free(store->misses);
+    budget_free(store->saved_state);
+    budget_free(store);
+}
+
+// How much dead disk is not worth any trouble.
+static uint64_t tolerated_waste(const Segments *segments) {
+    const uint64_t waste = max_u64(24 * MIB, segments->live_bytes / 3);
+    return segments->disk_limit ? min_u64(waste, segments->disk_limit / 8) : waste;
+}
+
+void store_compact(Store *store) {
+    Segments *segments = &store->segments;
+    // Looking costs a pass over the maps, so look only after some writing.
+    const uint64_t tolerated = tolerated_waste(segments);
+    if (segments->counters.bytes_written - store->written_at_compaction < tolerated / 4) return;
+    store->written_at_compaction = segments->counters.bytes_written;
+
+    uint64_t waste = 0;
+    uint64_t moved = 0;
+    for (size_t i = 0; i + 1 < segments->count; i++) {
+        Segment *segment = &segments->list[i];
+        // The limit on what is moved keeps the pause short.
+        segment->vacating =
+            segment->live > 0 && segment->live < segment->size / 2 && moved < 512 * MIB;
+        if (!segment->vacating) continue;
+        waste += segment->size - segment->live;
+        moved += segment->live;
+    }
+    for (Column column = 1; waste > tolerated && column < store->column_count; column++) {
+        if (store->columns[column]) cache_vacate(&store->cache, store->columns[column]);
+    }
+}
+
+bool store_checkpoint(Store *store, const void *state, size_t size) {
+    Segments *segments = &store->segments;
+    TRY(error_none(segments->error) && cache_flush(&store->cache) && segments_seal(segments));
+    TRY(catalogue_write(store, state, size) && segments_remove_dead(segments, true));
+    segments->counters.checkpoints++;
+    store->written_at_checkpoint = segments->counters.bytes_written;
+    return true;
+}
+
+bool store_wants_checkpoint(const Store *store) {
+    const Segments *segments = &store->segments;
+    if (segments->dead_catalogued_bytes > 2 * tolerated_waste(segments)) return true;
+    if (!segments->disk_limit) return false;
+    // Checkpoints come closer together as the room runs out, so that little is lost at the limit.
+    const uint64_t unwritten = (uint64_t)store->cache.dirty * store->page_size / 4;
+    const uint64_t unsaved =
+        segments->counters.bytes_written - store->written_at_checkpoint + unwritten;
+    const uint64_t room =
+        segments->disk_limit - min_u64(segments->disk_limit, segments->counters.disk_bytes);
+    return unsaved > max_u64(room / 2, max_u64(segments->disk_limit / 32, MIB / 2));
+}
+
+const void *store_saved_state(const Store *store, size_t *size) {
+    *size = store->saved_state_size;
+    return store->saved_state;
+}
+
+bool store_verify(Store *store) {
+    return segments_verify(&store->segments);
+}
+
+void store_drop_columns(Store *store) {
+    for (Column next = 1; next < store->column_count; next++) {
+        Column column = next;
+        column_drop(store, &column);
+    }
+}
+
+const StoreCounters *store_counters(const Store *store) {
+    return &store->segments.counters;
+}
+
+bool store_owns_file(const char *name) {
+    uint32_t id = 0;
+    return catalogue_owns_file(name) || segment_parse_name(name, &id);
+}

@@ -1,0 +1,14 @@
+// Bisimilarity, written straight from the definitions.
+#ifndef LOCKSTEP_TESTS_NAIVE_BISIMULATION_H
+#define LOCKSTEP_TESTS_NAIVE_BISIMULATION_H
+
+#include "refine/reduce.h"
+#include "support/lts.h"
+
+// Gives each state's class, numbered as `reduce` numbers them. The caller frees the array.
+size_t *naive_classes(const Lts *lts, Equivalence equivalence);
+
+// The quotient by those classes, normalised.
+Lts naive_quotient(const Lts *lts, const size_t *classes, Equivalence equivalence);
+
+#endif
