@@ -1,13 +1,57 @@
 // Strongly connected components, numbered successors first.
+//
+// The states are cut into ranges from which no edge leads to a lower state, and the ranges are
+// solved from the top down. One that fits in memory takes one search. A larger one is swept,
+// window by window, to settle each component whose successors are settled. What then remains leads
+// to a component that spans windows, which is found by marking what a pivot reaches and what
+// reaches it. Where sweeps get nowhere, as on a long path that is numbered at random, a search
+// over the stored pages finishes the range.
 #ifndef LOCKSTEP_REFINE_COMPONENTS_H
 #define LOCKSTEP_REFINE_COMPONENTS_H
 
 #include "space/graph.h"
 
+typedef enum {
+    COMPONENTS_START,
+    COMPONENTS_CUT,      // lower `bottom` until no edge leads below it
+    COMPONENTS_SETTLE,   // sweep
+    COMPONENTS_FORWARD,  // mark what the pivot reaches
+    COMPONENTS_BACKWARD, // mark what reaches the pivot
+    COMPONENTS_COMPARE,  // look for a state with the first mark alone: a better pivot
+    COMPONENTS_COLLECT,  // settle the marked states as one component
+    COMPONENTS_SEARCH,   // search over pages
+    COMPONENTS_DONE,
+} ComponentsStage;
+
+// A path-based search whose stacks are columns.
+typedef struct {
+    Column place; // by state: its place on `open`, plus 1
+    Column open, bounds, path;
+    uint64_t open_size, bounds_size, path_size;
+    uint64_t closing; // how many states at the top of `open` are being settled
+} PagedSearch;
+
 typedef struct {
     Column component; // by state: its component's number, plus 1
     uint64_t count;
     bool cyclic; // whether any cycle exists, a self-loop included
+
+    bool list_members; // set it to have `members`
+    Column members;    // the states, in order of component
+    bool only_if_easy; // set it to give up where sweeps stall, and have `gave_up` set
+    bool gave_up;
+
+    ComponentsStage stage;
+    uint64_t bottom, top; // the range being solved
+    uint64_t unsettled;   // states in it
+    uint64_t cursor;      // an edge while cutting, and otherwise how many states have been passed
+    bool upward;          // the direction of this sweep
+    uint32_t stalls;
+    uint64_t changes; // in this sweep
+    uint64_t effort;  // spent on this range
+    uint64_t pivot;
+    Column marks;
+    PagedSearch search;
 } Components;
 
 // Decomposes the graph of the selected edges. Resumable.

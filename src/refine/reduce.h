@@ -2,7 +2,9 @@
 #ifndef LOCKSTEP_REFINE_REDUCE_H
 #define LOCKSTEP_REFINE_REDUCE_H
 
-#include "space/graph.h"
+#include "refine/condense.h"
+#include "refine/quotient.h"
+#include "refine/sparse.h"
 
 typedef enum {
     EQUIVALENCE_DIVBRANCHING,
@@ -18,12 +20,28 @@ typedef struct {
     Graph quotient;
     Column class_of;   // by state
     bool silent_cycle; // whether the graph has one; not computed under EQUIVALENCE_STRONG
+
+    enum {
+        REDUCTION_CONDENSE,
+        REDUCTION_PASS,
+        REDUCTION_SPARSE,
+        REDUCTION_QUOTIENT,
+        REDUCTION_DONE,
+    } stage;
+    Condensation condensation;
+    uint64_t passes;
+    uint64_t sparse_from; // after how many passes sparse rounds are next tried; 0 for the default
+    Column earlier;       // the classes of the round before
+    uint64_t earlier_count;
+    Pass pass;
+    Sparse sparse;
+    QuotientBuild build;
 } Reduction;
 
 // Resumable. The graph is left as it is.
 bool reduce(Work *work, Reduction *reduction, const Graph *graph, Equivalence equivalence);
 
-// Drops the columns and zeroes the struct.
+// Drops the columns of a finished reduction, and zeroes the struct.
 void reduction_drop(Store *store, Reduction *reduction);
 
 #endif

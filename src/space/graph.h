@@ -63,6 +63,10 @@ typedef struct {
     uint32_t thread;
 } EdgeFilter;
 
+static inline bool edge_filter_needs_thread(EdgeFilter filter) {
+    return filter.kind != EDGES_ALL && filter.kind != EDGES_SILENT;
+}
+
 static inline bool edge_selected(EdgeFilter filter, uint64_t label, uint64_t thread) {
     switch (filter.kind) {
     case EDGES_ALL: return true;

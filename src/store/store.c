@@ -123,6 +123,12 @@ bool store_verify(Store *store) {
     return segments_verify(&store->segments);
 }
 
+size_t store_column_count(const Store *store) {
+    size_t count = 0;
+    for (size_t i = 0; i < store->column_count; i++) count += store->columns[i] != NULL;
+    return count;
+}
+
 void store_drop_columns(Store *store) {
     for (Column next = 1; next < store->column_count; next++) {
         Column column = next;

@@ -54,6 +54,8 @@ const void *store_saved_state(const Store *store, size_t *size);
 // Checks every file that the catalogue names, whole.
 bool store_verify(Store *store);
 
+size_t store_column_count(const Store *store);
+
 // Drops every column, to redo a job's work.
 void store_drop_columns(Store *store);
 

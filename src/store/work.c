@@ -38,9 +38,12 @@ size_t work_room(const Work *work) {
     return min_u64(work->workspace, available - min_u64(available, 256 * KIB + available / 16));
 }
 
-size_t work_batch(const Work *work, size_t bytes_per_item) {
+size_t work_best_batch(const Work *work) {
     // A batch that stays in the processor's cache is fastest. But once pages come from disk, a
     // larger one shares each page among more entries.
-    const uint64_t most = store_counters(work->store)->pages_read > 0 ? 1U << 20 : 1U << 14;
-    return clamp_u64(work_room(work) / 2 / bytes_per_item, 8, most);
+    return store_counters(work->store)->pages_read > 0 ? 1U << 20 : 1U << 14;
+}
+
+size_t work_batch(const Work *work, size_t bytes_per_item) {
+    return clamp_u64(work_room(work) / 2 / bytes_per_item, 8, work_best_batch(work));
 }

@@ -18,7 +18,7 @@ typedef enum {
     SPILL_SUCCESSORS,  // one state's successors spanned blocks
     SPILL_SORT,        // sorted runs were merged
     SPILL_SWEEP,       // states were ordered in several windows
-    SPILL_COLOURING,   // a cycle that spans windows was found by colouring
+    SPILL_CLOSURE,     // a cycle that spans windows was found by marking
     SPILL_DEPTH_FIRST, // sweeps gave way to a search over pages
     SPILL_CLASS_TABLE, // the class table was emptied within a pass
     SPILL_SIGNATURE,   // one signature was sorted on disk
@@ -57,6 +57,9 @@ bool work_checkpoint(Work *work);
 // How many bytes an algorithm may take now. Tests make this as little as a few KiB, so size
 // buffers from it with a small floor.
 size_t work_room(const Work *work);
+
+// How many items a pass had best handle at once, if memory were no concern.
+size_t work_best_batch(const Work *work);
 
 // A number of items for a streaming pass to handle at once, between two safe points.
 size_t work_batch(const Work *work, size_t bytes_per_item);

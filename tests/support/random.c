@@ -1,5 +1,6 @@
 #include "support/random.h"
 
+#include <stdlib.h>
 #include <xxhash.h>
 
 uint64_t random_bits(Random *random) {
@@ -13,4 +14,10 @@ uint64_t random_below(Random *random, uint64_t bound) {
 
 bool random_chance(Random *random, unsigned percent) {
     return random_below(random, 100) < percent;
+}
+
+uint64_t seeded_cases(uint64_t usual) {
+    const char *scale = getenv("LOCKSTEP_TEST_SCALE");
+    const uint64_t factor = scale ? strtoull(scale, NULL, 10) : 1;
+    return usual * (factor ? factor : 1);
 }

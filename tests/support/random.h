@@ -14,4 +14,7 @@ uint64_t random_bits(Random *random);
 uint64_t random_below(Random *random, uint64_t bound);
 bool random_chance(Random *random, unsigned percent);
 
+// How many seeded cases to try: `usual`, times $LOCKSTEP_TEST_SCALE if that is set.
+uint64_t seeded_cases(uint64_t usual);
+
 #endif

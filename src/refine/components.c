@@ -1,0 +1,258 @@
+#include "refine/components.h"
+
+#include "refine/paged_search.h"
+#include "refine/window.h"
+
+enum {
+    MIN_RANGE = 1 << 14, // states: few enough to stay in the processor's cache
+    // A page read for each state costs about as much as this many sweeps.
+    SWEEPS_BEFORE_SEARCH = 200,
+};
+
+static uint64_t range_size(const Components *components) {
+    return components->top - components->bottom;
+}
+
+static void begin_stage(Components *components, ComponentsStage stage) {
+    const bool exhausted = components->effort / SWEEPS_BEFORE_SEARCH > range_size(components);
+    components->stage = exhausted ? COMPONENTS_SEARCH : stage;
+    components->cursor = components->changes = 0;
+}
+
+static void begin_range(Window *window) {
+    Components *components = window->components;
+    column_drop(window->store, &components->marks);
+    const uint64_t top = components->top = components->bottom;
+    components->bottom = top - min_u64(top, min_u64(MIN_RANGE, window->node_capacity / 2));
+    components->cursor = column_get(window->store, window->graph->first, top);
+    components->stage = top > 0 ? COMPONENTS_CUT : COMPONENTS_DONE;
+    components->upward = false;
+    components->effort = components->stalls = 0;
+}
+
+static void lower_bottom(Window *window) {
+    Components *components = window->components;
+    const Graph *graph = window->graph;
+    const EdgeBatch batch = window->batch;
+    const EdgeFilter filter = window->filter;
+    const uint64_t lowest = column_get(window->store, graph->first, components->bottom);
+    if (components->bottom == 0 || components->cursor <= lowest) {
+        components->unsettled = range_size(components);
+        begin_stage(components, COMPONENTS_SETTLE);
+        return;
+    }
+    const size_t count = min_u64(batch.capacity, components->cursor - lowest);
+    const uint64_t edge = components->cursor -= count;
+    column_read(window->store, graph->target, edge, batch.target, count);
+    if (filter.kind != EDGES_ALL)
+        column_read(window->store, graph->label, edge, batch.label, count);
+    if (edge_filter_needs_thread(filter)) {
+        column_read(window->store, graph->thread, edge, window->threads, count);
+    }
+    uint64_t bottom = components->bottom;
+    for (size_t i = 0; i < count; i++) {
+        if (batch.target[i] < bottom && edge_selected(filter, batch.label[i], window->threads[i])) {
+            bottom = batch.target[i];
+        }
+    }
+    components->bottom = bottom;
+}
+
+static void list_settled(const Window *window) {
+    uint64_t *states = window->batch.source;
+    size_t count = 0;
+    for (uint32_t i = window->count; i-- > 0;) {
+        const uint32_t node = window->order[i];
+        if (!window->flagged[node]) states[count++] = window->low + window->offset[node];
+        if (count < window->batch.capacity && i > 0) continue;
+        column_append(window->store, window->components->members, states, count);
+        count = 0;
+    }
+}
+
+static void settle_window(Window *window) {
+    Components *components = window->components;
+    window_link(window, FAR_FLAG_UNSETTLED);
+    const uint32_t found = window_order(window);
+    uint64_t *values = window->batch.source;
+    uint64_t settled = 0;
+    for (uint32_t node = 0; node < window->count;) {
+        const uint32_t start = window->offset[node];
+        const size_t count = min_u64(window->batch.capacity, window->high - window->low - start);
+        const uint64_t before = settled;
+        column_read(window->store, components->component, window->low + start, values, count);
+        for (; node < window->count && window->offset[node] - start < count; node++) {
+            if (window->flagged[node]) {
+                components->pivot = window->low + window->offset[node];
+                continue;
+            }
+            values[window->offset[node] - start] = components->count + window->number[node] + 1;
+            settled++;
+        }
+        if (settled == before) continue;
+        column_write(window->store, components->component, window->low + start, values, count);
+    }
+    if (components->list_members) list_settled(window);
+    components->count += found;
+    components->changes += settled;
+    components->unsettled -= settled;
+}
+
+static void mark_window(Window *window) {
+    Components *components = window->components;
+    const bool forward = components->stage == COMPONENTS_FORWARD;
+    const uint64_t mark = forward ? MARK_REACHED : MARK_REACHING;
+    for (uint32_t node = 0; node < window->count; node++) {
+        window->flagged[node] =
+            column_get(window->store, components->marks, window->low + window->offset[node]) & mark;
+    }
+    window_link(window, forward ? FAR_IGNORE : FAR_FLAG_REACHING);
+    if (forward) {
+        window_spread(window);
+        window_link(window, FAR_MARK_REACHED);
+    } else {
+        window_order(window);
+    }
+    for (uint32_t node = 0; node < window->count; node++) {
+        const uint64_t state = window->low + window->offset[node];
+        const uint64_t marks = column_get(window->store, components->marks, state);
+        if (!window->flagged[node] || (marks & mark)) continue;
+        column_set(window->store, components->marks, state, marks | mark);
+        components->changes++;
+    }
+}
+
+static void compare_marks(const Window *window) {
+    Components *components = window->components;
+    for (uint32_t node = 0; node < window->count; node++) {
+        const uint64_t state = window->low + window->offset[node];
+        if (column_get(window->store, components->marks, state) != MARK_REACHED) continue;
+        components->pivot = state;
+        components->changes++;
+    }
+}
+
+static void collect_marked(const Window *window) {
+    Components *components = window->components;
+    for (uint32_t node = 0; node < window->count; node++) {
+        const uint64_t state = window->low + window->offset[node];
+        if (!(column_get(window->store, components->marks, state) & MARK_REACHED)) continue;
+        column_set(window->store, components->component, state, components->count);
+        if (components->list_members) column_push(window->store, components->members, state);
+        components->unsettled--;
+    }
+}
+
+static void mark_pivot(Store *store, Components *components) {
+    column_renew(store, &components->marks, 0, COLUMN_PLAIN);
+    column_set(store, components->marks, components->pivot, MARK_REACHED | MARK_REACHING);
+    begin_stage(components, COMPONENTS_FORWARD);
+}
+
+static void end_settling_sweep(Work *work, Components *components) {
+    const uint64_t settled = components->changes;
+    work->spills[SPILL_SWEEP]++;
+    if (settled < components->unsettled / 4) components->upward = !components->upward;
+    components->stalls = settled <= components->unsettled / 64 ? components->stalls + 1 : 0;
+    if (components->only_if_easy && components->stalls >= 2) {
+        components->gave_up = true;
+    } else if (settled == 0 && components->stalls >= 2) {
+        mark_pivot(work->store, components);
+    } else {
+        begin_stage(components, COMPONENTS_SETTLE);
+    }
+}
+
+static void end_sweep(Work *work, Components *components) {
+    const ComponentsStage stage = components->stage;
+    if (stage == COMPONENTS_SETTLE) {
+        end_settling_sweep(work, components);
+    } else if (stage == COMPONENTS_FORWARD || stage == COMPONENTS_BACKWARD) {
+        components->upward = !components->upward;
+        const ComponentsStage next =
+            stage == COMPONENTS_FORWARD ? COMPONENTS_BACKWARD : COMPONENTS_COMPARE;
+        begin_stage(components, components->changes ? stage : next);
+    } else if (stage == COMPONENTS_COLLECT) {
+        components->upward = false;
+        begin_stage(components, COMPONENTS_SETTLE);
+    } else if (components->changes) {
+        mark_pivot(work->store, components);
+    } else {
+        // The sweep before settled nothing, so this component is not a lone state without a loop.
+        begin_stage(components, COMPONENTS_COLLECT);
+        components->count += components->stage == COMPONENTS_COLLECT;
+        components->cyclic = true;
+        work->spills[SPILL_CLOSURE]++;
+    }
+}
+
+// Collecting reads no edges, and must not be left half done, so no state is too wide for it.
+static void sweep_window(Work *work, Window *window) {
+    Components *components = window->components;
+    const uint64_t passed = window_choose(window, components->stage != COMPONENTS_COLLECT);
+    if (!work_ok(work)) return;
+    if (passed == 0) {
+        begin_stage(components, COMPONENTS_SEARCH);
+        return;
+    }
+    switch (components->stage) {
+    case COMPONENTS_SETTLE: settle_window(window); break;
+    case COMPONENTS_COMPARE: compare_marks(window); break;
+    case COMPONENTS_COLLECT: collect_marked(window); break;
+    default: mark_window(window); break;
+    }
+    components->cursor += passed;
+    components->effort += window->count + passed / 8;
+    if (components->unsettled == 0) {
+        begin_range(window);
+    } else if (components->cursor == range_size(components)) {
+        end_sweep(work, components);
+    }
+}
+
+static bool solve_ranges(Work *work, Window *window) {
+    Components *components = window->components;
+    const Graph *graph = window->graph;
+    if (components->stage == COMPONENTS_START) {
+        components->component = column_create(work->store, graph->states, COLUMN_SMOOTH);
+        if (components->list_members) {
+            components->members = column_create(work->store, graph->states, COLUMN_SMOOTH);
+        }
+        components->bottom = graph->states;
+        begin_range(window);
+    }
+    while (components->stage != COMPONENTS_DONE && !components->gave_up) {
+        if (components->stage == COMPONENTS_CUT) {
+            lower_bottom(window);
+        } else if (components->stage == COMPONENTS_SEARCH) {
+            TRY(paged_search(work, components, graph, window->filter));
+            begin_range(window);
+        } else {
+            sweep_window(work, window);
+            const uint64_t left = components->stage == COMPONENTS_CUT
+                                      ? components->top
+                                      : components->bottom + components->unsettled;
+            progress_report(&work->progress, "ordering states", graph->states - left,
+                            graph->states);
+        }
+        TRY(work_safe_point(work));
+    }
+    return work_ok(work);
+}
+
+bool components_find(Work *work, Components *components, const Graph *graph, EdgeFilter filter) {
+    if (components->stage == COMPONENTS_DONE || components->gave_up) return work_ok(work);
+    Arena arena = work_arena(work);
+    Window window = window_create(work, &arena, components, graph, filter);
+    const bool ok = work_ok(work) && solve_ranges(work, &window);
+    arena_free(&arena);
+    return ok;
+}
+
+void components_drop(Store *store, Components *components) {
+    column_drop(store, &components->component);
+    column_drop(store, &components->members);
+    column_drop(store, &components->marks);
+    paged_search_drop(store, &components->search);
+    *components = (Components){0};
+}

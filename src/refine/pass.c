@@ -1,0 +1,79 @@
+#include "refine/pass.h"
+
+#include "refine/batch.h"
+
+static void classify_batch(Batch *batch) {
+    uint64_t *records = batch->values;
+    for (size_t i = 0; i < batch->nodes; i++) {
+        const Node node = {.number = batch->first_node + i,
+                           .earlier_class = batch->earlier[i],
+                           .degree = batch->first[i + 1] - batch->first[i],
+                           .labels = batch->labels + batch->first[i],
+                           .leads = batch->leads + batch->first[i]};
+        batch->places[i] = classify_node(&batch->table, &node, batch->places);
+        records[i] = batch->table.classes[batch->places[i]].record;
+    }
+    column_append(batch->work->store, batch->pass->classes, records, batch->nodes);
+    batch->pass->cursor += batch->nodes;
+}
+
+// Where the table has held every class, only the founders are of use after the pass.
+static void save_founders(const Batch *batch) {
+    Store *store = batch->work->store;
+    const Column founders = batch->pass->log.founders;
+    for (uint64_t i = column_size(store, founders); i < batch->table.founded_count; i++) {
+        column_push(store, founders, batch->table.founded[i].node);
+    }
+}
+
+static bool classify_all(Batch *batch) {
+    Work *work = batch->work;
+    Pass *pass = batch->pass;
+    const uint64_t nodes = batch->input->nodes->states;
+    pass->repeats |= batch->table.first_record > 0;
+    while (pass->cursor < nodes) {
+        const bool taken = !pass->wide.moves && batch_take_nodes(batch);
+        TRY(work_ok(work));
+        if (taken) {
+            classify_batch(batch);
+        } else {
+            TRY(classify_wide_node(batch));
+        }
+        progress_report(&work->progress, "classifying states", pass->cursor, nodes);
+        TRY(batch_safe_point(batch));
+    }
+    if (pass->repeats) {
+        class_table_save(&batch->table);
+    } else {
+        save_founders(batch);
+    }
+    column_drop(work->store, &pass->log.moves);
+    pass->count = pass->number_bound = column_size(work->store, pass->log.founders);
+    pass->stage = pass->repeats ? PASS_LIST_NAMES : PASS_DONE;
+    pass->cursor = 0;
+    return true;
+}
+
+bool pass_run(Work *work, Pass *pass, const PassInput *input) {
+    if (pass->stage == PASS_START) {
+        pass->classes = column_create(work->store, 0, COLUMN_PLAIN);
+        class_log_create(work->store, &pass->log, input->nodes->states);
+        pass->stage = PASS_CLASSIFY;
+    }
+    if (pass->stage == PASS_CLASSIFY) {
+        Arena arena = work_arena(work);
+        Batch batch = batch_create(work, &arena, pass, input);
+        const bool ok = work_ok(work) && classify_all(&batch);
+        arena_free(&arena);
+        TRY(ok);
+    }
+    TRY(pass->stage == PASS_DONE || unite_repeats(work, pass, input->nodes->states));
+    column_drop(work->store, &pass->log.records);
+    return work_ok(work);
+}
+
+void pass_drop(Store *store, Pass *pass) {
+    column_drop(store, &pass->classes);
+    class_log_drop(store, &pass->log);
+    *pass = (Pass){0};
+}

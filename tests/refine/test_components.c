@@ -1,0 +1,104 @@
+// `components_find` against mutual reachability.
+#include "refine/components.h"
+#include "support/lts.h"
+#include "support/rig.h"
+#include "support/testing.h"
+
+#include <string.h>
+
+enum {
+    MAX_STATES = 400,
+    THREADS = 3,
+};
+
+typedef struct {
+    Graph graph;
+    EdgeFilter filter;
+    Components components;
+} Job;
+
+static bool run(Work *work, void *state) {
+    Job *job = state;
+    return components_find(work, &job->components, &job->graph, job->filter);
+}
+
+static bool reaches[MAX_STATES][MAX_STATES];
+
+// By one selected edge or more. Edge number e is taken by thread e modulo THREADS.
+static void close_transitively(const Lts *lts, EdgeFilter filter) {
+    memset(reaches, 0, sizeof reaches);
+    for (size_t i = 0; i < lts->edge_count; i++) {
+        const LtsEdge edge = lts->edges[i];
+        reaches[edge.source][edge.target] |= edge_selected(filter, edge.label, i % THREADS);
+    }
+    for (size_t via = 0; via < lts->states; via++) {
+        for (size_t from = 0; from < lts->states; from++) {
+            for (size_t to = 0; reaches[from][via] && to < lts->states; to++) {
+                reaches[from][to] |= reaches[via][to];
+            }
+        }
+    }
+}
+
+static void assert_components(Store *store, const Components *components, size_t states) {
+    uint64_t number[MAX_STATES];
+    uint64_t members[MAX_STATES];
+    column_read(store, components->component, 0, number, states);
+    column_read(store, components->members, 0, members, states);
+    assert_int_equal(column_size(store, components->members), states);
+    bool cyclic = false;
+    uint64_t last = 0;
+    for (size_t a = 0; a < states; a++) {
+        cyclic |= reaches[a][a];
+        assert_in_range(number[members[a]], max_u64(last, 1), last + 1);
+        last = number[members[a]];
+        for (size_t b = 0; b < a; b++) {
+            if (members[a] == members[b] ||
+                (number[a] == number[b]) != (reaches[a][b] && reaches[b][a]) ||
+                (reaches[a][b] && number[a] < number[b]) ||
+                (reaches[b][a] && number[b] < number[a])) {
+                fail_msg("states %zu and %zu are out of order", a, b);
+            }
+        }
+    }
+    assert_int_equal(components->count, last);
+    assert_int_equal(components->cyclic, cyclic);
+}
+
+static void agrees_with_reachability(void **unused) {
+    (void)unused;
+    Rig rig;
+    rig_open(&rig, RIG_TINY, 1);
+    for (uint64_t seed = 0; seed < seeded_cases(120); seed++) {
+        Random random = {.seed = seed};
+        Lts lts = lts_random(&random, lts_random_shape(&random, MAX_STATES));
+        // No window holds a state with this many edges.
+        for (size_t i = 0; seed % 5 == 0 && i < 300; i++) {
+            lts_add_edge(&lts, lts.states / 2, i % 50, random_below(&random, lts.states));
+        }
+        lts_normalise(&lts);
+        Job job = {.graph = lts_to_graph(rig.work.store, &lts),
+                   .filter = {(EdgeKind)(seed % 4), 1},
+                   .components.list_members = true};
+        job.graph.thread = column_create(rig.work.store, THREADS, COLUMN_PLAIN);
+        for (size_t i = 0; i < lts.edge_count; i++) {
+            column_push(rig.work.store, job.graph.thread, i % THREADS);
+        }
+        rig_run(&rig, run, &job, sizeof job, seed % 7 == 0);
+        close_transitively(&lts, job.filter);
+        assert_components(rig.work.store, &job.components, lts.states);
+        components_drop(rig.work.store, &job.components);
+        graph_drop(rig.work.store, &job.graph);
+        assert_int_equal(store_column_count(rig.work.store), 0);
+        lts_free(&lts);
+    }
+    assert_true(rig.work.spills[SPILL_SWEEP] > 0);
+    assert_true(rig.work.spills[SPILL_CLOSURE] > 0);
+    assert_true(rig.work.spills[SPILL_DEPTH_FIRST] > 0);
+    rig_close(&rig);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(agrees_with_reachability)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
