@@ -55,8 +55,9 @@ typedef struct {
 // since a checkpoint that fell within it. A stream that was stopped is read from its start again.
 bool aut_read(Work *work, AutRead *read, const AutInput *input, Dictionary *labels);
 
-// Fails with ERROR_INPUT unless the file at `path` still holds what `read` has taken from it, in
-// any phase. It costs one pass over the file. Streams, and a `read` that has not started, pass.
+// Fails with ERROR_INPUT unless `path` still holds what `read` has taken from it, in any phase.
+// It costs one pass over the input, and so consumes a stream; but it leaves alone, and passes, a
+// stream that `aut_read` would read again.
 bool aut_check_unchanged(Work *work, const AutRead *read, const char *path);
 
 // Where a graph is written, in either format.

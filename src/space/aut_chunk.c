@@ -205,8 +205,8 @@ static void run_chunk(Task *task) {
         chunk->read_failure =
             aut_source_read_at(chunk->source, chunk->offset, chunk->text, chunk->size);
         if (chunk->read_failure) return;
-        chunk->digest = aut_digest(chunk->offset, chunk->text, chunk->size);
     }
+    chunk->digest = aut_digest(chunk->offset, chunk->text, chunk->size);
     const char *first = memchr(chunk->text, '\n', chunk->size);
     chunk->body = (Bytes){0};
     if (!first) return;

@@ -159,8 +159,8 @@ static bool submit_chunk(Reader *reader) {
     AutChunk *chunk = &reader->chunks[reader->submitted % reader->chunk_count];
     chunk->offset = reader->next_offset;
     if (reader->source.streamed) {
-        TRY(aut_source_read_next(reader->work, &reader->source, chunk->text, reader->chunk_capacity,
-                                 &chunk->size));
+        TRY(aut_source_read_next(reader->work, &reader->source, work_safe_point, chunk->text,
+                                 reader->chunk_capacity, &chunk->size));
     } else {
         chunk->size = min_u64(reader->chunk_capacity, reader->read->size - chunk->offset);
     }
@@ -229,7 +229,7 @@ static bool allocate(Reader *reader, Arena *arena) {
 static bool find_place(Reader *reader) {
     AutRead *read = reader->read;
     const AutSource *source = &reader->source;
-    if (read->phase == AUT_NOT_STARTED || read->streamed) {
+    if (aut_starts_afresh(read)) {
         graph_drop(reader->work->store, &read->graph);
         column_drop(reader->work->store, &read->build.triples);
         *read = (AutRead){.phase = AUT_READING, .streamed = source->streamed};

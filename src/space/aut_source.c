@@ -54,10 +54,16 @@ bool aut_source_fail(const AutSource *source, int code, Error *error) {
     return FAIL_ERRNO(error, code, "cannot read %s", source->name);
 }
 
-bool aut_source_read_next(Work *work, const AutSource *source, char *bytes, size_t capacity,
-                          size_t *size) {
+bool aut_may_continue(Work *work) {
+    const char *stop_reason = atomic_load(&work->stop_reason);
+    if (stop_reason) error_record(work->error, ERROR_STOPPED, "%s", stop_reason);
+    return work_ok(work);
+}
+
+bool aut_source_read_next(Work *work, const AutSource *source, bool (*pause)(Work *work),
+                          char *bytes, size_t capacity, size_t *size) {
     for (*size = 0; *size < capacity;) {
-        TRY(work_safe_point(work));
+        TRY(pause(work));
         struct pollfd request = {.fd = source->file, .events = POLLIN};
         const int ready = poll(&request, 1, WAIT_MS);
         if (ready == 0) continue;
@@ -81,31 +87,31 @@ uint64_t aut_digest(uint64_t offset, const char *bytes, size_t size) {
     return digest;
 }
 
-static bool digest_start(Work *work, const AutSource *source, uint64_t size, char *buffer,
-                         size_t capacity, uint64_t *digest) {
-    for (uint64_t offset = 0; offset < size; offset += capacity) {
-        progress_report(&work->progress, "checking the input", offset, size);
-        const char *stop_reason = atomic_load(&work->stop_reason);
-        if (stop_reason) return FAIL(work->error, ERROR_STOPPED, "%s", stop_reason);
-        const size_t part = min_u64(capacity, size - offset);
-        const int code = aut_source_read_at(source, offset, buffer, part);
-        if (code != 0) return aut_source_fail(source, code, work->error);
-        *digest += aut_digest(offset, buffer, part);
+static bool compare_start(Work *work, const AutSource *source, const AutRead *read, char *buffer,
+                          size_t capacity) {
+    // After a whole input, asking for one byte more shows whether a stream now goes on.
+    const uint64_t wanted = read->offset + (read->phase > AUT_READING);
+    uint64_t offset = 0;
+    uint64_t digest = 0;
+    for (size_t size = capacity; size == capacity; offset += size) {
+        progress_report(&work->progress, "checking the input's bytes", offset, read->offset);
+        TRY(aut_source_read_next(work, source, aut_may_continue, buffer,
+                                 min_u64(capacity, wanted - offset), &size));
+        digest += aut_digest(offset, buffer, size);
     }
-    return true;
+    return (offset == read->offset && digest == read->digest) || fail_changed(source, work->error);
 }
 
 bool aut_source_matches(Work *work, const AutSource *source, const AutRead *read) {
-    if (source->streamed || (uint64_t)source->status.st_size != read->size) {
+    if (read->phase == AUT_READING &&
+        (source->streamed || (uint64_t)source->status.st_size != read->size)) {
         return fail_changed(source, work->error);
     }
     const size_t capacity = AUT_BLOCK * clamp_u64(work_room(work) / AUT_BLOCK, 1, 64);
     char *buffer = budget_alloc(work->budget, capacity, 1, work->error);
-    uint64_t digest = 0;
-    const bool hashed =
-        buffer && digest_start(work, source, read->offset, buffer, capacity, &digest);
+    const bool same = buffer && compare_start(work, source, read, buffer, capacity);
     budget_free(buffer);
-    return hashed && (digest == read->digest || fail_changed(source, work->error));
+    return same;
 }
 
 bool aut_source_untouched(const AutSource *source, Error *error) {
@@ -119,7 +125,7 @@ bool aut_source_untouched(const AutSource *source, Error *error) {
 }
 
 bool aut_check_unchanged(Work *work, const AutRead *read, const char *path) {
-    if (read->phase == AUT_NOT_STARTED || read->streamed) return true;
+    if (aut_starts_afresh(read)) return true;
     AutSource source;
     const bool same =
         aut_source_open(&source, path, work->error) && aut_source_matches(work, &source, read);

@@ -25,14 +25,21 @@ void aut_source_close(AutSource *source);
 int aut_source_read_at(const AutSource *source, uint64_t offset, char *bytes, size_t size);
 bool aut_source_fail(const AutSource *source, int code, Error *error);
 
-// Reads `capacity` bytes of a stream, or fewer at its end. Waiting is a safe point.
-bool aut_source_read_next(Work *work, const AutSource *source, char *bytes, size_t capacity,
-                          size_t *size);
+// Fails if a stop was requested. It stands in for a safe point where there is nothing to save.
+bool aut_may_continue(Work *work);
+
+// Reads the next `capacity` bytes, or fewer at the end. Calls `pause` often while it waits.
+bool aut_source_read_next(Work *work, const AutSource *source, bool (*pause)(Work *work),
+                          char *bytes, size_t capacity, size_t *size);
 
 // The digests of a file's parts add up to that of the whole, wherever it is cut into blocks.
 uint64_t aut_digest(uint64_t offset, const char *bytes, size_t size);
 
-// Fails unless the file starts with what `read` has taken from it, and has the same size.
+static inline bool aut_starts_afresh(const AutRead *read) {
+    return read->phase == AUT_NOT_STARTED || (read->phase == AUT_READING && read->streamed);
+}
+
+// Fails unless the source starts with what `read` has taken from it, and has the same size.
 bool aut_source_matches(Work *work, const AutSource *source, const AutRead *read);
 
 // Fails if the file was written to since it was opened.

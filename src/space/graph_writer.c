@@ -1,5 +1,7 @@
 #include "space/graph_writer.h"
 
+#include "space/aut_source.h"
+
 #include <endian.h>
 #include <errno.h>
 #include <limits.h>
@@ -69,14 +71,8 @@ static ssize_t write_some(const GraphWriter *writer, const char *bytes, size_t s
     return ready <= 0 ? ready : write(request.fd, bytes, min_u64(size, PIPE_BUF));
 }
 
-static bool may_continue(Work *work) {
-    const char *stop_reason = atomic_load(&work->stop_reason);
-    if (stop_reason) error_record(work->error, ERROR_STOPPED, "%s", stop_reason);
-    return work_ok(work);
-}
-
 static void flush(GraphWriter *writer) {
-    for (size_t done = 0; done < writer->size && may_continue(writer->work);) {
+    for (size_t done = 0; done < writer->size && aut_may_continue(writer->work);) {
         const ssize_t written = write_some(writer, writer->buffer + done, writer->size - done);
         if (written >= 0) {
             done += (size_t)written;
@@ -194,7 +190,7 @@ static void put_graph(GraphWriter *writer, const Graph *graph, EdgeBatch *batch)
     Work *work = writer->work;
     writer->syntax->head(writer, graph);
     EdgeCursor cursor = {0};
-    while (may_continue(work) && graph_next_edges(work->store, graph, &cursor, batch)) {
+    while (aut_may_continue(work) && graph_next_edges(work->store, graph, &cursor, batch)) {
         put_edges(writer, batch);
         progress_report(&work->progress, "writing states", cursor.state, graph->states);
     }
