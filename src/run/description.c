@@ -86,6 +86,10 @@ bool input_identify(InputFile *input, const char *name, Error *error) {
     return hashed;
 }
 
+const char *input_title(const InputFile *input) {
+    return strcmp(input->name, "-") == 0 ? "standard input" : input->name;
+}
+
 static bool same_input(const InputFile *a, const InputFile *b) {
     return !*a->path == !*b->path && a->size == b->size && a->digest == b->digest;
 }

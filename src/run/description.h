@@ -41,6 +41,9 @@ bool description_read_sources(Description *description, const char *model_path, 
 
 bool input_identify(InputFile *input, const char *name, Error *error);
 
+// What to call it in a sentence.
+const char *input_title(const InputFile *input);
+
 // Whether the file is still what it was when it was identified.
 bool input_unchanged(const InputFile *input);
 

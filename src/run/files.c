@@ -49,7 +49,7 @@ bool sync_parent(const char *path, Error *error) {
     return synced;
 }
 
-static bool is_standard_output(const char *path) {
+bool path_is_standard_output(const char *path) {
     return strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
 }
 
@@ -77,8 +77,8 @@ static bool open_unfinished(OutputFile *file, Error *error) {
 bool output_open(OutputFile *file, const char *path, Error *error) {
     *file = (OutputFile){0};
     TRY(concatenate(file->path, path, "", "", error));
-    if (is_standard_output(path) || is_special(path)) {
-        file->stream = is_standard_output(path) ? stdout : fopen(path, "we");
+    if (path_is_standard_output(path) || is_special(path)) {
+        file->stream = path_is_standard_output(path) ? stdout : fopen(path, "we");
         return file->stream || FAIL_ERRNO(error, errno, "cannot write %s", path);
     }
     struct stat status;
@@ -115,7 +115,7 @@ bool output_close(OutputFile *file, Error *error) {
 }
 
 bool output_check(const char *path, Error *error) {
-    if (is_standard_output(path)) return true;
+    if (path_is_standard_output(path)) return true;
     struct stat status;
     if (stat(path, &status) == 0) {
         if (S_ISDIR(status.st_mode)) return FAIL(error, ERROR_INPUT, "%s is a folder", path);

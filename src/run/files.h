@@ -23,6 +23,8 @@ bool path_absolute(char absolute[PATH_SIZE], const char *path, Error *error);
 // The part after the last slash.
 const char *path_name(const char *path);
 
+bool path_is_standard_output(const char *path);
+
 // Makes the entry of `path` in its folder survive a power cut.
 bool sync_parent(const char *path, Error *error);
 

@@ -102,7 +102,10 @@ static bool lock(Folder *folder, FolderAccess access, Error *error) {
 }
 
 static bool recognise(Folder *folder, FolderAccess access, Error *error) {
-    const bool vacant = !has(folder, "job") && (has(folder, MARKER) || is_empty(folder));
+    const bool only_begun = starts_with(folder, "progress", STANDING_MAGIC) &&
+                            !has(folder, "catalogue") && !has(folder, "result");
+    const bool vacant =
+        !has(folder, "job") && (has(folder, MARKER) || only_begun || is_empty(folder));
     if (vacant && access != ACCESS_CREATE) {
         return FAIL(error, ERROR_INPUT,
                     "%s is not a Lockstep store: it holds no job. If one was killed as it began, "

@@ -33,6 +33,7 @@ static void unlock(Monitor *monitor) {
 static void sample_resources(Monitor *monitor) {
     Standing *now = &monitor->standing;
     const Standing *earlier = &monitor->earlier;
+    if (monitor->frozen) return;
     now->milliseconds = earlier->milliseconds + clock_ms() - monitor->began_ms;
     const StoreCounters *counters = monitor->counters;
     if (!counters) return;
@@ -43,9 +44,10 @@ static void sample_resources(Monitor *monitor) {
     now->checkpoints = earlier->checkpoints + counters->checkpoints;
 }
 
-static void sample_memory(Standing *now) {
+static void sample_memory(Monitor *monitor) {
+    Standing *now = &monitor->standing;
     now->memory = host_resident_bytes();
-    now->peak_memory = max_u64(now->peak_memory, host_peak_resident_bytes());
+    if (!monitor->frozen) now->peak_memory = max_u64(now->peak_memory, host_peak_resident_bytes());
 }
 
 static void sample_progress(Monitor *monitor) {
@@ -123,7 +125,7 @@ static void print_in_log(Monitor *monitor, uint64_t elapsed) {
 static void tick(Monitor *monitor, uint64_t elapsed) {
     sample_progress(monitor);
     sample_resources(monitor);
-    sample_memory(&monitor->standing);
+    sample_memory(monitor);
     save(monitor);
     if (!monitor->log || monitor->quiet || elapsed < monitor->next_line_ms) return;
     if (!log_ready(monitor->log)) return;
@@ -220,7 +222,7 @@ void monitor_stop(Monitor *monitor) {
     Standing *last = &monitor->standing;
     sample_progress(monitor);
     sample_resources(monitor);
-    sample_memory(last);
+    sample_memory(monitor);
     last->rate = last->milliseconds_left = 0;
     last->disk = folder_size(monitor->folder);
     last->peak_disk = max_u64(last->peak_disk, last->disk);
@@ -236,13 +238,6 @@ void monitor_watch(Monitor *monitor, const StoreCounters *counters) {
     monitor->earlier = monitor->standing;
     monitor->earlier.milliseconds = milliseconds;
     monitor->counters = counters;
-    unlock(monitor);
-}
-
-void monitor_add_disk(Monitor *monitor, uint64_t bytes) {
-    lock(monitor);
-    monitor->other_disk += bytes;
-    sample_resources(monitor);
     unlock(monitor);
 }
 

@@ -17,11 +17,12 @@ typedef struct {
     bool quiet;
     uint64_t began_ms;      // by `clock_ms`
     uint64_t time_limit_ms; // 0 for none
+    uint64_t other_disk;    // of the files that the store's counters leave out
+    bool frozen;            // the job has finished before, so its time and peaks stay as they are
     Standing standing;
 
     Standing earlier; // as the runs before this one left it
     const StoreCounters *counters;
-    uint64_t other_disk; // of the files that the counters leave out
     bool running, ending, terminal, line_shown;
     pthread_t thread;
     pthread_mutex_t mutex;
@@ -37,9 +38,6 @@ void monitor_stop(Monitor *monitor);
 
 // `counters` is NULL before the store closes.
 void monitor_watch(Monitor *monitor, const StoreCounters *counters);
-
-// Counts bytes that the job has written to the folder by itself.
-void monitor_add_disk(Monitor *monitor, uint64_t bytes);
 
 void monitor_phase(Monitor *monitor, const char *phase);
 void monitor_stage(Monitor *monitor, Stage stage);

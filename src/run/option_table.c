@@ -1,7 +1,7 @@
 #include "run/options.h"
 
 #include "base/numbers.h"
-#include "machine/machine.h"
+#include "machine/system.h"
 
 enum {
     CHECK = 1 << LOCKSTEP_CHECK,
@@ -46,14 +46,14 @@ const OptionSpec option_table[OPTION_COUNT] = {
         CHECK, SCOPE_JOB, VALUE_COUNT, .initial = 2, .least = 1, .most = MAX_THREADS},
     [OPTION_OPS] = {
         {"ops", "N|unbounded", "The most calls that each thread makes. Default: 2.", 0},
-        CHECK, SCOPE_JOB, VALUE_COUNT, .initial = 2, .least = 1, .most = INT32_MAX,
+        CHECK, SCOPE_JOB, VALUE_COUNT, .initial = 2, .least = 1, .most = MAX_OPS,
         .zero = "unbounded"},
     [OPTION_VALUES] = {
         {"values", "N", "Arguments range from 1 to N. Default: 2.", 0},
-        CHECK, SCOPE_JOB, VALUE_COUNT, .initial = 2, .least = 1, .most = INT32_MAX},
+        CHECK, SCOPE_JOB, VALUE_COUNT, .initial = 2, .least = 1, .most = MAX_VALUES},
     [OPTION_CAPACITY] = {
         {"capacity", "N", "The client keeps at most N items in the object. Default: none.", 0},
-        CHECK, SCOPE_JOB, VALUE_COUNT, .least = 1, .most = INT32_MAX, .zero = "none"},
+        CHECK, SCOPE_JOB, VALUE_COUNT, .least = 1, .most = MAX_CAPACITY, .zero = "none"},
     [OPTION_SET] = {
         {"set", "NAME=V", "Overrides a constant of the model or specification. May be repeated.", 0},
         CHECK, SCOPE_JOB, VALUE_LINES, .text_offset = offsetof(Options, set)},
@@ -68,11 +68,13 @@ const OptionSpec option_table[OPTION_COUNT] = {
          "Default: all.", 0},
         CHECK, SCOPE_JOB, VALUE_CHOICE, .choices = reductions, .initial = 1},
     [OPTION_MAX_HEAP] = {
-        {"max-heap", "N", "Stops the job if a state holds more than N nodes.", 0},
-        CHECK | RESUME, SCOPE_SETTING, VALUE_COUNT, .least = 1, .most = INT32_MAX},
+        {"max-heap", "N", "Under --ops unbounded, stops the job if a state holds more than N "
+         "nodes. Default: 64, or more if the bounds call for it.", 0},
+        CHECK | RESUME, SCOPE_SETTING, VALUE_COUNT, .least = 1, .most = MAX_HEAP_NODES},
     [OPTION_MAX_VALUE] = {
-        {"max-value", "N", "Under --ops unbounded, stops the job if a value grows past N.", 0},
-        CHECK | RESUME, SCOPE_SETTING, VALUE_COUNT, .least = 1, .most = INT32_MAX},
+        {"max-value", "N", "Under --ops unbounded, stops the job if a value grows past N. "
+         "Default: 1000, or more if the model's constants call for it.", 0},
+        CHECK | RESUME, SCOPE_SETTING, VALUE_COUNT, .least = 1, .most = (uint64_t)1 << 31},
     [OPTION_HTML] = {
         {"html", "FILE", "Also writes the verdicts and counterexamples as one web page.", 0},
         CHECK | RESUME, SCOPE_SETTING, VALUE_PATH, .text_offset = offsetof(Options, html)},

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "base/suggest.h"
+#include "run/files.h"
 #include "run/units.h"
 
 #include <inttypes.h>
@@ -221,8 +222,9 @@ bool options_check(const Options *options, LockstepCommand command, Error *error
     if ((command == LOCKSTEP_EXPORT || command == LOCKSTEP_REDUCE) && !*options->output) {
         return FAIL(error, ERROR_INPUT, "say where to write the system, with -o FILE.aut");
     }
-    if (options->number[OPTION_JSON] && strcmp(options->output, "-") == 0) {
-        return FAIL(error, ERROR_INPUT, "--json and -o - cannot share standard output");
+    if (options->number[OPTION_JSON] &&
+        (path_is_standard_output(options->output) || path_is_standard_output(options->html))) {
+        return FAIL(error, ERROR_INPUT, "--json needs standard output to itself: name a file");
     }
     return true;
 }

@@ -1,6 +1,7 @@
 #include "run/shell.h"
 
 #include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 
 void shell_append(char line[SHELL_LINE_SIZE], const char *word) {
@@ -16,4 +17,10 @@ void shell_append(char line[SHELL_LINE_SIZE], const char *word) {
         *end++ = *word;
     }
     stpcpy(end, quoted ? "'" : "");
+}
+
+void shell_append_path(char line[SHELL_LINE_SIZE], const char *path) {
+    char word[SHELL_LINE_SIZE / 4];
+    (void)snprintf(word, sizeof word, "%s%s", *path == '-' ? "./" : "", path);
+    shell_append(line, word);
 }

@@ -9,4 +9,7 @@ enum {
 // Adds a word to a line, quoted if it must be. A word that does not fit is left out.
 void shell_append(char line[SHELL_LINE_SIZE], const char *word);
 
+// The same, with `./` before a path that would pass for an option.
+void shell_append_path(char line[SHELL_LINE_SIZE], const char *path);
+
 #endif

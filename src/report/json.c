@@ -1,0 +1,212 @@
+#include "report/json.h"
+
+#include "run/json_text.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+// A member that could not be made spoils the whole object.
+typedef struct {
+    json_t *object;
+    bool failed;
+} Builder;
+
+static void set(Builder *builder, const char *key, json_t *value) {
+    builder->failed |= json_object_set_new(builder->object, key, value) != 0;
+}
+
+static void set_text(Builder *builder, const char *key, const char *text) {
+    set(builder, key, json_text(text, JSON_TEXT_LIMIT));
+}
+
+static void set_count(Builder *builder, const char *key, uint64_t count) {
+    set(builder, key, json_integer((json_int_t)count));
+}
+
+static void set_count_or_null(Builder *builder, const char *key, uint64_t count) {
+    set(builder, key, count ? json_integer((json_int_t)count) : json_null());
+}
+
+static json_t *finish(Builder *builder) {
+    if (builder->failed) json_decref(builder->object);
+    return builder->failed ? NULL : builder->object;
+}
+
+static json_t *bounds_of(const Options *options) {
+    Builder bounds = {.object = json_object()};
+    const uint64_t ops = options->number[OPTION_OPS];
+    set_count(&bounds, "threads", options->number[OPTION_THREADS]);
+    set(&bounds, "ops", ops ? json_integer((json_int_t)ops) : json_string("unbounded"));
+    set_count(&bounds, "values", options->number[OPTION_VALUES]);
+    set_count_or_null(&bounds, "capacity", options->number[OPTION_CAPACITY]);
+    return finish(&bounds);
+}
+
+static json_t *verdicts_of(const Result *result) {
+    Builder verdicts = {.object = json_object()};
+    for (VerdictId id = 0; id < VERDICT_COUNT; id++) {
+        if (result->verdicts[id] == LOCKSTEP_UNDECIDED) continue;
+        set(&verdicts, verdict_key(id), json_boolean(result->verdicts[id] == LOCKSTEP_HOLDS));
+    }
+    if (result->answer != LOCKSTEP_UNDECIDED) {
+        const bool refines = result->description->options.number[OPTION_REFINES] != 0;
+        set(&verdicts, refines ? "refines" : "equivalent",
+            json_boolean(result->answer == LOCKSTEP_HOLDS));
+    }
+    return finish(&verdicts);
+}
+
+static void add_sizes(Builder *summary, const Job *job) {
+    static const char *const compared[EXPORT_SYSTEMS] = {"left", "right", ""};
+    const bool compare = job->description.command == LOCKSTEP_COMPARE;
+    const char *const *names =
+        compare && job->command != LOCKSTEP_EXPORT ? compared : option_table[OPTION_SYSTEM].choices;
+    for (ExportSystem system = 0; system < EXPORT_SYSTEMS; system++) {
+        const SystemSize size = job->result.sizes[system];
+        if (!size.states) continue;
+        set(summary, names[system],
+            json_pack("{sI sI}", "states", (json_int_t)size.states, "transitions",
+                      (json_int_t)size.transitions));
+    }
+}
+
+static void add_question(Builder *summary, const Description *description) {
+    const Options *options = &description->options;
+    if (description->command == LOCKSTEP_CHECK) {
+        set(summary, "bounds", bounds_of(options));
+    } else if (!options->number[OPTION_REFINES]) {
+        set_text(summary, "equivalence",
+                 option_table[OPTION_EQUIVALENCE].choices[options->number[OPTION_EQUIVALENCE]]);
+    }
+}
+
+static void add_cost(Builder *summary, const Standing *standing) {
+    set_count(summary, "resumes", standing->resumes);
+    set(summary, "seconds", json_real((double)standing->milliseconds / 1000));
+    set_count(summary, "milliseconds", standing->milliseconds);
+    set_count(summary, "peak_memory_bytes", standing->peak_memory);
+    set_count(summary, "peak_disk_bytes", standing->peak_disk);
+    set_count(summary, "bytes_read", standing->bytes_read);
+    set_count(summary, "bytes_written", standing->bytes_written);
+    set_count(summary, "checkpoints", standing->checkpoints);
+}
+
+static json_t *progress_of(const Standing *standing) {
+    Builder progress = {.object = json_object()};
+    set_text(&progress, "phase", standing->phase);
+    set_text(&progress, "activity", standing->activity);
+    set_count_or_null(&progress, "round", standing->round);
+    set_count_or_null(&progress, "rounds", standing->rounds);
+    set_text(&progress, "unit", standing_counts_bytes(standing) ? "bytes" : "states");
+    set_count(&progress, "done", standing->done);
+    set_count_or_null(&progress, "total", standing->total);
+    set_count(&progress, "per_second", standing->rate);
+    set_count_or_null(&progress, "seconds_left", (standing->milliseconds_left + 999) / 1000);
+    set_count(&progress, "memory_bytes", standing->memory);
+    set_count(&progress, "disk_bytes", standing->disk);
+    return finish(&progress);
+}
+
+static const char *state_of(const Job *job) {
+    if (job->result.file) return "finished";
+    return job->running_elsewhere ? "running" : "stopped";
+}
+
+static void add_state(Builder *summary, const Job *job) {
+    const Standing *standing = job->result.standing;
+    set_text(summary, "state", state_of(job));
+    set_text(summary, "job", command_name(job->description.command));
+    set_count(summary, "store_format", STORE_FORMAT);
+    set(summary, "verified", json_boolean(job->options.number[OPTION_VERIFY]));
+    if (job->running_elsewhere) set_count(summary, "process", standing->process);
+    if (!job->result.file && *standing->reason) set_text(summary, "reason", standing->reason);
+    set(summary, "progress", progress_of(standing));
+}
+
+static const char *status_word(const Job *job, LockstepStatus status) {
+    if (status == LOCKSTEP_STOPPED) return "stopped";
+    if (status > LOCKSTEP_VIOLATED) return "error";
+    if (job->command == LOCKSTEP_EXPORT) return "done";
+    if (!job->result.file) return state_of(job);
+    if (job->description.command == LOCKSTEP_REDUCE) return "done";
+    return result_holds(&job->result) ? "holds" : "violated";
+}
+
+json_t *report_summary(const Job *job, LockstepStatus status, const char *resume) {
+    Builder summary = {.object = json_object()};
+    const bool succeeded = status <= LOCKSTEP_VIOLATED;
+    set_text(&summary, "command", command_name(job->command));
+    set_text(&summary, "status", status_word(job, status));
+    set_count(&summary, "exit_code", status);
+    set_text(&summary, "version", LOCKSTEP_VERSION);
+    if (!succeeded) set_text(&summary, "error", job->error.message);
+    if (*resume) set_text(&summary, "resume", resume);
+    const bool store_stays = !job->description.temporary || job->command == LOCKSTEP_STATUS;
+    if (succeeded ? store_stays : *resume) set_text(&summary, "store", job->folder.path);
+    if (succeeded && job->command == LOCKSTEP_STATUS) add_state(&summary, job);
+    if (succeeded && job->result.file) set(&summary, "verdicts", verdicts_of(&job->result));
+    if (succeeded) add_sizes(&summary, job);
+    if ((succeeded || *resume) && job->command != LOCKSTEP_EXPORT) {
+        add_question(&summary, &job->description);
+        add_cost(&summary, job->result.standing);
+    }
+    return finish(&summary);
+}
+
+static bool write_section(const Result *result, const char *key, Section section, FILE *out,
+                          Error *error) {
+    fprintf(out, ",\"%s\":", key);
+    return result_copy(result, section, out, error);
+}
+
+static bool write_counterexamples(const Result *result, FILE *out, Error *error) {
+    fputs(",\"counterexamples\":{", out);
+    const char *separator = "";
+    for (VerdictId id = 0; id < VERDICT_COUNT; id++) {
+        const Counterexample *example = &result->counterexamples[id];
+        if (example->kind == WITNESS_NONE) continue;
+        fprintf(out, "%s\"%s\":{\"kind\":\"%s\"", separator, verdict_key(id),
+                witness_kind_name(example->kind));
+        if (counterexample_has_victim(example))
+            fprintf(out, ",\"thread\":%" PRIu32, example->thread);
+        if (example->history.count)
+            TRY(write_section(result, "history", example->history, out, error));
+        TRY(write_section(result, "path", example->path, out, error));
+        TRY(write_section(result, "cycle", example->cycle, out, error));
+        fputc('}', out);
+        separator = ",";
+    }
+    fputc('}', out);
+    return true;
+}
+
+static bool write_witnesses(const Result *result, FILE *out, Error *error) {
+    const bool check = result->description->command == LOCKSTEP_CHECK;
+    const StoredDifference *difference = &result->difference;
+    if (difference->lines.count) {
+        static const char *const sides[][SIDES] = {{"left", "right"}, {"model", "spec"}};
+        fprintf(out, ",\"difference\":{\"side\":\"%s\",\"truncated\":%s",
+                sides[check][difference->side], difference->truncated ? "true" : "false");
+        TRY(write_section(result, "text", difference->lines, out, error));
+        TRY(write_section(result, "claims", difference->claims, out, error));
+        fputc('}', out);
+    }
+    if (result->trace.count) TRY(write_section(result, "trace", result->trace, out, error));
+    return !check || write_counterexamples(result, out, error);
+}
+
+bool report_json(const Job *job, LockstepStatus status, const char *resume, FILE *out,
+                 Error *error) {
+    json_t *summary = report_summary(job, status, resume);
+    if (!summary) return FAIL_ERRNO(error, ENOMEM, "cannot write the result");
+    fputc('{', out);
+    (void)json_dumpf(summary, out, JSON_COMPACT | JSON_EMBED | JSON_REAL_PRECISION(12));
+    json_decref(summary);
+    if (status <= LOCKSTEP_VIOLATED && job->result.file && job->command != LOCKSTEP_STATUS) {
+        TRY(write_witnesses(&job->result, out, error));
+    }
+    fputs("}\n", out);
+    return true;
+}

@@ -1,0 +1,31 @@
+// A check's result in plain words, for every kind of report.
+#ifndef LOCKSTEP_REPORT_WORDING_H
+#define LOCKSTEP_REPORT_WORDING_H
+
+#include "run/result.h"
+
+// Returned by value, for use within one expression: `puts(word_bounds(options).text)`.
+typedef struct {
+    char text[640];
+} Sentence;
+
+// Adds as much as fits.
+void sentence_add(Sentence *sentence, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+// "2 threads, up to 3 calls each, arguments from 1 to 2"
+Sentence word_bounds(const Options *options);
+
+// "treiber-aba.lks is not linearizable; it is safe and lock-free"
+Sentence word_headline(const Result *result);
+
+// What a decided verdict means, and how it was shown.
+Sentence word_verdict(const Result *result, VerdictId verdict);
+
+// What goes wrong in a counterexample, and to whom.
+Sentence word_counterexample(const Counterexample *example);
+
+// What no verdict covers.
+const char *word_caveat(const Options *options);
+
+#endif
