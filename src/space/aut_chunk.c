@@ -1,39 +1,12 @@
 #include "space/aut_chunk.h"
 
-#include <endian.h>
-#include <string.h>
-#include <xxhash.h>
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
+#include "space/aut_vector.h"
 
 enum {
-    MARGIN = 64,       // bytes that may be loaded on either side of the text
-    SHORTEST_LINE = 8, // "(0,a,0)" and a line feed
-    STRIPE = 64,       // bytes searched for line feeds at once
-    WINDOW = 2048,     // bytes whose line feeds are listed before their lines are parsed
-    KEY_WORDS = 4,
-    KEY_SIZE = 8 * KEY_WORDS,
-    SPELLING_BITS = 10,
-    SPELLINGS = 1 << SPELLING_BITS,
-    MOST_PROBES = 8,
+    SHORTEST_LINE = 8 // "(0,a,0)" and a line feed
 };
 
 #define EVERY_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
-
-// The middle of a line, such as `, "a", `. One that was seen before needs no parsing, and that
-// holds for every way to pad and quote a label.
-struct Spelling {
-    uint64_t key[KEY_WORDS]; // its first bytes, then zeros
-    uint32_t start, size;    // in the chunk's text; size 0 marks a free slot
-    uint32_t label;
-};
-
-static inline uint64_t load_word(const void *at) {
-    uint64_t word;
-    memcpy(&word, at, sizeof word);
-    return le64toh(word);
-}
 
 // The top bit of each byte that is not a digit.
 static inline uint64_t non_digits(uint64_t word) {
@@ -82,120 +55,55 @@ static inline bool split_plain(Bytes line, AutLine *parsed) {
     return true;
 }
 
-static inline Spelling spelling_of(const char *text, Bytes middle) {
-    static const uint64_t ones_then_zeros[2 * KEY_WORDS] = {UINT64_MAX, UINT64_MAX, UINT64_MAX,
-                                                            UINT64_MAX};
-    Spelling spelling = {.start = (uint32_t)(middle.start - text),
-                         .size = (uint32_t)bytes_size(middle)};
-    const char *mask = (const char *)ones_then_zeros + KEY_SIZE - min_u64(spelling.size, KEY_SIZE);
-    for (size_t i = 0; i < KEY_WORDS; i++) {
-        spelling.key[i] = load_word(middle.start + 8 * i) & load_word(mask + 8 * i);
-    }
-    return spelling;
-}
-
-static inline size_t home_slot(const char *text, const Spelling *spelling) {
-    const uint64_t *key = spelling->key;
-    const uint64_t hash = spelling->size > KEY_SIZE
-                              ? XXH3_64bits(text + spelling->start, spelling->size)
-                              : (spread(key[0] + key[2]) >> 32) + key[1] + 3 * key[3];
-    return spread(hash) >> (64 - SPELLING_BITS);
-}
-
-static inline bool same_spelling(const char *text, const Spelling *a, const Spelling *b) {
-    uint64_t difference = a->size ^ b->size;
-    for (size_t i = 0; i < KEY_WORDS; i++) difference |= a->key[i] ^ b->key[i];
-    return difference == 0 &&
-           (a->size <= KEY_SIZE || memcmp(text + a->start, text + b->start, a->size) == 0);
-}
-
-// Parses a line whose middle is not at its home slot, and gives its label's index.
-__attribute__((noinline)) static bool parse_fully(AutChunk *chunk, Bytes line, AutLine *parsed,
-                                                  uint64_t *label) {
-    TRY(aut_parse_transition(line, parsed) == NULL);
-    Spelling spelling = spelling_of(chunk->text, parsed->middle);
-    Spelling *slot = &chunk->spellings[home_slot(chunk->text, &spelling)];
-    for (unsigned probes = 1; probes < MOST_PROBES && slot->size; probes++, slot++) {
-        if (same_spelling(chunk->text, slot, &spelling)) {
-            *label = slot->label;
-            return true;
-        }
-    }
-    *label = spelling.label = (uint32_t)chunk->label_count++;
-    chunk->labels[*label].text.start = (uint32_t)(parsed->label.start - chunk->text);
-    chunk->labels[*label].text.end = (uint32_t)(parsed->label.end - chunk->text);
-    if (!slot->size) *slot = spelling;
-    return true;
-}
-
-static inline bool parse_known(const char *text, const Spelling *spellings, Bytes line,
-                               AutLine *parsed, uint64_t *label) {
+static bool find_known(AutChunk *chunk, Bytes line, AutLine *parsed, uint64_t *label) {
     TRY(split_plain(line, parsed));
-    const Spelling spelling = spelling_of(text, parsed->middle);
-    const Spelling *slot = &spellings[home_slot(text, &spelling)];
-    for (unsigned probes = 1; !same_spelling(text, slot, &spelling); probes++, slot++) {
-        TRY(probes < MOST_PROBES && slot->size);
-    }
+    const Spelling spelling = spelling_of(chunk->text, parsed->middle);
+    const Spelling *slot = spelling_slot(chunk->spellings, chunk->text, &spelling);
+    TRY(slot && slot->size);
     *label = slot->label;
     return true;
 }
 
-// A bit for each line feed in a stripe.
-static inline uint64_t line_feeds(const char *stripe) {
-    uint64_t bits = 0;
-#ifdef __SSE2__
-    for (unsigned i = 0; i < STRIPE; i += 16) {
-        const __m128i bytes = _mm_loadu_si128((const void *)(stripe + i));
-        bits |= (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('\n'))) << i;
-    }
-#else
-    for (unsigned i = 0; i < STRIPE; i++) bits |= (uint64_t)(stripe[i] == '\n') << i;
-#endif
-    return bits;
+static uint64_t label_index(AutChunk *chunk, const AutLine *parsed) {
+    Spelling spelling = spelling_of(chunk->text, parsed->middle);
+    Spelling *slot = spelling_slot(chunk->spellings, chunk->text, &spelling);
+    if (slot && slot->size) return slot->label;
+    spelling.label = (uint32_t)chunk->label_count++;
+    chunk->labels[spelling.label].text.start = (uint32_t)(parsed->label.start - chunk->text);
+    chunk->labels[spelling.label].text.end = (uint32_t)(parsed->label.end - chunk->text);
+    if (slot) *slot = spelling;
+    return spelling.label;
 }
 
-// Lists the line feeds of a window. Four are written whether they are there or not, since how many
-// a stripe has cannot be predicted.
-static inline size_t list_line_feeds(const char *window, size_t size, uint16_t *places) {
-    size_t count = 0;
-    for (size_t at = 0; at < size; at += STRIPE) {
-        uint64_t bits = line_feeds(window + at);
-        do {
-            for (unsigned i = 0; i < 4; i++) {
-                places[count] = (uint16_t)(at + (size_t)__builtin_ctzll(bits | UINT64_C(1) << 63));
-                count += bits != 0;
-                bits &= bits - 1;
-            }
-        } while (bits);
+static bool take_any_line(AutChunk *chunk, Bytes line) {
+    AutEdges *edges = &chunk->edges;
+    AutLine parsed;
+    if (!find_known(chunk, line, &parsed, &edges->label[edges->count])) {
+        if (aut_line_is_blank(line)) return true;
+        TRY(aut_parse_transition(line, &parsed) == NULL);
+        edges->label[edges->count] = label_index(chunk, &parsed);
     }
-    return count;
+    edges->source[edges->count] = parsed.source;
+    edges->target[edges->count++] = parsed.target;
+    edges->highest = max_u64(edges->highest, max_u64(parsed.source, parsed.target));
+    return true;
 }
 
 static bool parse_body(AutChunk *chunk) {
-    const char *const text = chunk->text;
-    const Spelling *const spellings = chunk->spellings;
-    AutEdges edges = chunk->edges;
-    Bytes line = {.start = chunk->body.start};
-    for (const char *window = line.start; window < chunk->body.end; window += WINDOW) {
-        uint16_t places[WINDOW + 1];
-        const size_t size = min_u64(WINDOW, (size_t)(chunk->body.end - window));
-        const size_t count = list_line_feeds(window, size, places);
-        chunk->lines += count;
-        for (size_t i = 0; i < count; i++, line.start = line.end + 1) {
-            line.end = window + places[i];
-            AutLine parsed;
-            if (!parse_known(text, spellings, line, &parsed, &edges.label[edges.count])) {
-                if (aut_line_is_blank(line)) continue;
-                AutLine full;
-                TRY(parse_fully(chunk, line, &full, &edges.label[edges.count]));
-                parsed = full;
-            }
-            edges.source[edges.count] = parsed.source;
-            edges.target[edges.count++] = parsed.target;
-            edges.highest = max_u64(edges.highest, max_u64(parsed.source, parsed.target));
+    const char *text = chunk->text;
+    LineList lines;
+    lines.feeds[0] = (uint32_t)(chunk->body.start - 1 - text);
+    for (size_t start = lines.feeds[0] + 1; start < chunk->size; start += LINE_WINDOW) {
+        aut_list_lines(text, start, chunk->size, &lines);
+        for (size_t line = 0; line < lines.count; line++) {
+            line = aut_take_common_lines(text, chunk->spellings, &lines, line, &chunk->edges);
+            if (line == lines.count) break;
+            TRY(take_any_line(chunk,
+                              (Bytes){text + lines.feeds[line] + 1, text + lines.feeds[line + 1]}));
         }
+        chunk->lines += lines.count;
+        lines.feeds[0] = lines.feeds[lines.count];
     }
-    chunk->edges = edges;
     return true;
 }
 
@@ -211,8 +119,8 @@ static void run_chunk(Task *task) {
     chunk->body = (Bytes){0};
     if (!first) return;
     chunk->body = (Bytes){first + 1, (const char *)memrchr(chunk->text, '\n', chunk->size) + 1};
-    memset(chunk->text + chunk->size, 0, MARGIN);
-    memset(chunk->spellings, 0, (SPELLINGS + MOST_PROBES) * sizeof(Spelling));
+    memset(chunk->text + chunk->size, 0, TEXT_MARGIN);
+    memset(chunk->spellings, 0, SPELLING_SLOTS * sizeof(Spelling));
     chunk->lines = chunk->edges.highest = 0;
     chunk->label_count = chunk->edges.count = 0;
     chunk->parsed = parse_body(chunk);
@@ -224,17 +132,17 @@ static size_t most_edges(size_t capacity) {
 
 size_t aut_chunk_cost(size_t capacity) {
     return capacity + most_edges(capacity) * (3 * sizeof(uint64_t) + sizeof(ChunkLabel)) +
-           (SPELLINGS + MOST_PROBES) * sizeof(Spelling);
+           SPELLING_SLOTS * sizeof(Spelling);
 }
 
 void aut_chunk_create(AutChunk *chunk, const AutSource *source, size_t capacity, Arena *arena) {
-    char *text = ARENA_ARRAY(arena, char, capacity + 2 * MARGIN);
+    char *text = ARENA_ARRAY(arena, char, capacity + 2 * TEXT_MARGIN);
     chunk->task.run = run_chunk;
     chunk->source = source;
-    chunk->text = text ? text + MARGIN : NULL;
+    chunk->text = text ? text + TEXT_MARGIN : NULL;
     chunk->edges.source = ARENA_ARRAY(arena, uint64_t, most_edges(capacity));
     chunk->edges.label = ARENA_ARRAY(arena, uint64_t, most_edges(capacity));
     chunk->edges.target = ARENA_ARRAY(arena, uint64_t, most_edges(capacity));
     chunk->labels = ARENA_ARRAY(arena, ChunkLabel, most_edges(capacity));
-    chunk->spellings = ARENA_ARRAY(arena, Spelling, SPELLINGS + MOST_PROBES);
+    chunk->spellings = ARENA_ARRAY(arena, Spelling, SPELLING_SLOTS);
 }

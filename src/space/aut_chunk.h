@@ -6,8 +6,8 @@
 #define LOCKSTEP_SPACE_AUT_CHUNK_H
 
 #include "space/aut_edges.h"
-#include "space/aut_line.h"
 #include "space/aut_source.h"
+#include "space/aut_spelling.h"
 
 // A label's place in the chunk's text, until the reader puts its number there.
 typedef union {
@@ -16,8 +16,6 @@ typedef union {
     } text;
     uint64_t number;
 } ChunkLabel;
-
-typedef struct Spelling Spelling;
 
 typedef struct {
     Task task;

@@ -2,14 +2,8 @@
 #include "support/program.h"
 #include "support/testing.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-
-static uint64_t seed_count(uint64_t usual) {
-    const char *factor = getenv("LOCKSTEP_SEEDS");
-    return usual * (factor ? strtoull(factor, NULL, 10) : 1);
-}
 
 static void random_files_read_as_the_naive_reader_reads_them(void **unused) {
     (void)unused;
@@ -17,7 +11,7 @@ static void random_files_read_as_the_naive_reader_reads_them(void **unused) {
     unsigned in_order = 0;
     unsigned sorted = 0;
     unsigned compacted = 0;
-    for (uint64_t seed = 0; seed < seed_count(60); seed++) {
+    for (uint64_t seed = 0; seed < seeded_cases(60); seed++) {
         Random random = {.seed = seed};
         size_t length = 0;
         char *text = random_aut(&random, seed % 20 == 0 ? 15000 : 1200, &length);
@@ -45,7 +39,7 @@ static void damaged_files_fail_in_the_same_line(void **unused) {
     (void)unused;
     static const char bytes[] = "(),\"\\ \r\n09a\0";
     unsigned refused = 0;
-    for (uint64_t seed = 0; seed < seed_count(150); seed++) {
+    for (uint64_t seed = 0; seed < seeded_cases(150); seed++) {
         Random random = {.seed = seed};
         size_t length = 0;
         char *text = random_aut(&random, 600, &length);

@@ -75,7 +75,7 @@ static char *naive_write(Store *store, const Graph *graph, const Dictionary *lab
 
 static void random_graphs_are_written_as_printf_would(void **unused) {
     (void)unused;
-    for (uint64_t seed = 0; seed < 24; seed++) {
+    for (uint64_t seed = 0; seed < seeded_cases(24); seed++) {
         Random random = {.seed = seed};
         size_t length = 0;
         char *text = random_aut(&random, 2000, &length);
