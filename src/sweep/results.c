@@ -1,0 +1,157 @@
+#include "sweep/results.h"
+
+#include "assets.h"
+#include "base/numbers.h"
+#include "sweep/directory.h"
+#include "sweep/machine_name.h"
+#include "sweep/markup.h"
+#include "sweep/row_json.h"
+#include "sweep/text.h"
+
+#include <string.h>
+
+enum {
+    MAX_FACTS = 1000
+};
+
+typedef struct {
+    const Plan *plan;
+    Table full, brief;
+    Arena *arena;
+} Results;
+
+bool results_print_json(FILE *stream, const Plan *plan, Arena *arena) {
+    const char *machine = machine_name(arena);
+    TRY(machine);
+    // By hand, so that a huge grid is never in memory as JSON, and each run has its own line.
+    fprintf(stream, "{\"format\": %d, \"version\": \"%s\", \"config\": ", SWEEP_FORMAT,
+            lockstep_version());
+    TRY(json_write(json_string(plan->title), stream, arena->error));
+    fputs(", \"machine\": ", stream);
+    TRY(json_write(json_string(machine), stream, arena->error));
+    fputs(", \"runs\": [", stream);
+    for (size_t i = 0; i < plan->count; i++) {
+        fputs(i ? ",\n" : "\n", stream);
+        TRY(json_write(row_to_json(&plan->rows[i]), stream, arena->error));
+    }
+    fputs("\n]}\n", stream);
+    return true;
+}
+
+static void write_remarks(FILE *stream, const Plan *plan, Markup markup) {
+    const char *gap = "\n";
+    for (size_t i = 0; i < plan->count; i++) {
+        char run[ROW_TEXT_SIZE];
+        char reason[ROW_TEXT_SIZE];
+        row_explain(&plan->rows[i], reason);
+        if (!*reason) continue;
+        row_describe(&plan->rows[i], run);
+        fprintf(stream, "%s%s", gap, markup == MARKUP_MARKDOWN ? "- Run " : "");
+        markup_escape(stream, run, markup);
+        fputs(": ", stream);
+        markup_escape(stream, reason, markup);
+        fputc('\n', stream);
+        gap = "";
+    }
+}
+
+bool results_print_text(FILE *stream, const Plan *plan, TableKind kind, Arena *arena) {
+    Table table;
+    TRY(table_make(&table, plan, kind, arena));
+    markup_table(stream, &table, MARKUP_TEXT);
+    write_remarks(stream, plan, MARKUP_TEXT);
+    return true;
+}
+
+typedef struct {
+    const char *label, *name, *detail;
+} Fact;
+
+// Writes a line for each distinct version, machine, model and specification.
+static void write_provenance(FILE *stream, const Plan *plan, const char *bullet, Markup markup) {
+    Fact seen[MAX_FACTS];
+    size_t count = 0;
+    for (size_t i = 0; i < 3 * plan->count && count < MAX_FACTS; i++) {
+        const Row *row = &plan->rows[i % plan->count];
+        const Fact facts[] = {{"Lockstep", row->outcome.version, row->outcome.machine},
+                              {"Model", row->model.name, row->model.hash},
+                              {"Specification", row->spec.name, row->spec.hash}};
+        const Fact fact = facts[i / plan->count];
+        bool known = !fact.name || !fact.detail;
+        for (size_t j = count; j-- > 0 && !known;) {
+            known =
+                strcmp(seen[j].name, fact.name) == 0 && strcmp(seen[j].detail, fact.detail) == 0;
+        }
+        if (known) continue;
+        seen[count++] = fact;
+        fprintf(stream, "%s%s ", bullet, fact.label);
+        markup_escape(stream, fact.name, markup);
+        fputs(i < plan->count ? " on " : ", XXH128 ", stream);
+        markup_escape(stream, fact.detail, markup);
+        fputc('\n', stream);
+    }
+}
+
+static bool write_json(FILE *stream, const Results *results) {
+    return results_print_json(stream, results->plan, results->arena);
+}
+
+static bool write_csv(FILE *stream, const Results *results) {
+    markup_table(stream, &results->full, MARKUP_CSV);
+    return true;
+}
+
+static bool write_markdown(FILE *stream, const Results *results) {
+    markup_table(stream, &results->brief, MARKUP_MARKDOWN);
+    write_remarks(stream, results->plan, MARKUP_MARKDOWN);
+    fputs("\nMade with:\n\n", stream);
+    write_provenance(stream, results->plan, "- ", MARKUP_MARKDOWN);
+    return true;
+}
+
+static bool write_latex(FILE *stream, const Results *results) {
+    write_provenance(stream, results->plan, "% ", MARKUP_LATEX);
+    markup_table(stream, &results->brief, MARKUP_LATEX);
+    return true;
+}
+
+static bool write_report(FILE *stream, const Results *results) {
+    const char *page = asset_sweep_report_html;
+    template_advance(stream, &page, "TITLE");
+    markup_escape(stream, results->plan->title, MARKUP_HTML);
+    template_advance(stream, &page, "STYLE");
+    fputs(asset_sweep_report_css, stream);
+    template_advance(stream, &page, "TABLE");
+    markup_table(stream, &results->brief, MARKUP_HTML);
+    template_advance(stream, &page, "RESULTS");
+    TRY(write_json(stream, results));
+    template_advance(stream, &page, "SCRIPT");
+    fputs(asset_sweep_report_plot_js, stream);
+    fputs(asset_sweep_report_js, stream);
+    fputs(page, stream);
+    return true;
+}
+
+bool results_write(const Plan *plan, const char *out, Budget *budget, Error *error) {
+    static const struct {
+        const char *name;
+        bool (*write)(FILE *stream, const Results *results);
+    } files[] = {{RESULTS_JSON, write_json},
+                 {"results.csv", write_csv},
+                 {"results.md", write_markdown},
+                 {"results.tex", write_latex},
+                 {"report.html", write_report}};
+    Arena arena = {.budget = budget, .error = error};
+    Results results = {.plan = plan, .arena = &arena};
+    bool written = table_make(&results.full, plan, TABLE_FULL, &arena) &&
+                   table_make(&results.brief, plan, TABLE_BRIEF, &arena);
+    for (size_t i = 0; i < COUNT_OF(files) && written; i++) {
+        char path[PATH_SIZE];
+        OutputFile file = {0};
+        written = path_join(path, out, files[i].name, error) && output_open(&file, path, error) &&
+                  files[i].write(file.stream, &results);
+        written &= output_close(&file, error);
+    }
+    arena_free(&arena);
+    return written;
+}

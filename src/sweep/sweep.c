@@ -1,0 +1,227 @@
+#include "lockstep/sweep.h"
+
+#include "base/numbers.h"
+#include "sweep/directory.h"
+#include "sweep/history.h"
+#include "sweep/results.h"
+#include "sweep/row_json.h"
+#include "sweep/schedule.h"
+#include "sweep/slurm.h"
+#include "sweep/task.h"
+#include "sweep/text.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+// Far above what the largest grid needs.
+static const size_t own_memory = GIB;
+
+struct LockstepSweep {
+    Budget budget;
+    Error error;
+    Arena arena;
+    const char *program, *config_path;
+    Flags flags;
+    FILE *log;
+    Stop stop;
+    Config config;
+    Plan plan;
+    int lock;
+    bool printed;
+};
+
+const LockstepOption *lockstep_sweep_option(size_t index) {
+    return index < FLAG_COUNT ? &flag_table[index].about : NULL;
+}
+
+LockstepSweep *lockstep_sweep_create(const char *program) {
+    LockstepSweep *sweep = calloc(1, sizeof *sweep); // it holds the budget
+    if (!sweep) return NULL;
+    sweep->budget.limit = own_memory;
+    sweep->arena = (Arena){.budget = &sweep->budget, .error = &sweep->error};
+    sweep->lock = -1;
+    sweep->program = text_copy(&sweep->arena, program);
+    return sweep;
+}
+
+void lockstep_sweep_destroy(LockstepSweep *sweep) {
+    if (!sweep) return;
+    plan_free(&sweep->plan);
+    config_free(&sweep->config);
+    arena_free(&sweep->arena);
+    free(sweep);
+}
+
+bool lockstep_sweep_add_input(LockstepSweep *sweep, const char *path) {
+    if (sweep->config_path) {
+        return FAIL(&sweep->error, ERROR_INPUT, "a sweep takes one config, and '%s' is a second",
+                    path);
+    }
+    return (sweep->config_path = text_copy(&sweep->arena, path));
+}
+
+bool lockstep_sweep_set(LockstepSweep *sweep, const char *option, const char *value) {
+    FlagId id = 0;
+    return flag_find(option, &id, &sweep->error) &&
+           flags_set(&sweep->flags, id, value, &sweep->arena);
+}
+
+void lockstep_sweep_log_to(LockstepSweep *sweep, FILE *log) {
+    sweep->log = log;
+}
+
+void lockstep_sweep_stop(LockstepSweep *sweep, const char *reason) {
+    stop_request(&sweep->stop, reason);
+}
+
+const char *lockstep_sweep_error(const LockstepSweep *sweep) {
+    return sweep->error.message;
+}
+
+static bool check_usage(LockstepSweep *sweep) {
+    const Flags *flags = &sweep->flags;
+    const bool dry_run = flags->number[FLAG_DRY_RUN];
+    const bool collect = flags->number[FLAG_COLLECT];
+    const bool task = flags->text[FLAG_TASK];
+    Error *error = &sweep->error;
+    if (flags->number[FLAG_SLURM] + collect + task > 1 || (dry_run && task)) {
+        return FAIL(error, ERROR_INPUT,
+                    "--slurm, --collect and --task do not go together, nor --task with --dry-run");
+    }
+    if (!sweep->config_path && !collect && !task) {
+        return FAIL(error, ERROR_INPUT,
+                    "name a config, as in: lockstep sweep CONFIG.yaml --out DIR");
+    }
+    if (!flags->text[FLAG_OUT] && (!dry_run || collect)) {
+        return FAIL(error, ERROR_INPUT, "say where the results go, with --out DIR");
+    }
+    if (collect && access(flags->text[FLAG_OUT], F_OK) != 0) {
+        return FAIL(error, ERROR_INPUT, "cannot collect from %s: %s", flags->text[FLAG_OUT],
+                    strerror(errno));
+    }
+    return error_none(error);
+}
+
+// All of the config is checked before anything is written.
+static bool prepare(LockstepSweep *sweep) {
+    const char *out = sweep->flags.text[FLAG_OUT];
+    const bool writes = !sweep->flags.number[FLAG_DRY_RUN];
+    if (sweep->config_path) {
+        TRY(config_read(&sweep->config, sweep->config_path, &sweep->flags, &sweep->arena));
+        TRY(plan_make(&sweep->plan, &sweep->config, &sweep->flags));
+    } else {
+        char path[PATH_SIZE];
+        TRY(path_join(path, out, RESULTS_JSON, &sweep->error));
+        if (access(path, F_OK) != 0) {
+            return FAIL(&sweep->error, ERROR_INPUT,
+                        "%s has no " RESULTS_JSON ": name the sweep's config too", out);
+        }
+    }
+    if (writes) TRY(directory_open(out, &sweep->lock, &sweep->error));
+    if (!sweep->config_path) return history_collect(&sweep->plan, out, &sweep->arena);
+    TRY(history_match(&sweep->plan, out, &sweep->arena));
+    return !writes || directory_save_inputs(out, &sweep->plan, &sweep->error);
+}
+
+static bool print(LockstepSweep *sweep, FILE *out, TableKind kind) {
+    sweep->printed = true;
+    if (!out) return true;
+    if (sweep->flags.number[FLAG_JSON]) return results_print_json(out, &sweep->plan, &sweep->arena);
+    return results_print_text(out, &sweep->plan, kind, &sweep->arena);
+}
+
+// What was unexpected weighs most, and then what will not pass by itself.
+static LockstepStatus judge(LockstepSweep *sweep) {
+    size_t counts[RUN_STATUS_COUNT] = {0};
+    size_t unexpected = 0;
+    const size_t total = sweep->plan.count;
+    for (size_t i = 0; i < total; i++) {
+        counts[sweep->plan.rows[i].outcome.status]++;
+        unexpected += row_unexpected(&sweep->plan.rows[i]) != 0;
+    }
+    const size_t open = counts[RUN_PENDING] + counts[RUN_INTERRUPTED];
+    Error *error = &sweep->error;
+    if (open && sweep->stop.reason) {
+        error_record(error, ERROR_STOPPED, "%s; the same command goes on from here",
+                     sweep->stop.reason);
+    } else if (unexpected) {
+        error_record(error, ERROR_INPUT, "%zu of %zu runs did not give what was expected",
+                     unexpected, total);
+        return LOCKSTEP_VIOLATED;
+    } else if (counts[RUN_ERROR]) {
+        error_record(error, ERROR_SYSTEM,
+                     "%zu of %zu runs failed; the same command tries them again", counts[RUN_ERROR],
+                     total);
+    } else if (open) {
+        error_record(error, ERROR_STOPPED,
+                     "%zu of %zu runs have not finished; sweeping again goes on with them",
+                     open + counts[RUN_STOPPED], total);
+    } else if (counts[RUN_STOPPED]) {
+        error_record(error, ERROR_STOPPED,
+                     "%zu of %zu runs hit a limit; raise it, or add --retry, to go on with them",
+                     counts[RUN_STOPPED], total);
+    }
+    return LOCKSTEP_OK;
+}
+
+// Sets `*judged` if the rows decide the status.
+static bool perform(LockstepSweep *sweep, FILE *out, bool *judged) {
+    const Flags *flags = &sweep->flags;
+    TRY(check_usage(sweep));
+    if (flags->text[FLAG_TASK]) return task_run(flags, &sweep->stop, sweep->log, &sweep->arena);
+    TRY(prepare(sweep));
+    if (flags->number[FLAG_DRY_RUN]) return print(sweep, out, TABLE_RUNS);
+
+    const char *folder = flags->text[FLAG_OUT];
+    FILE *log = flags->number[FLAG_QUIET] ? NULL : sweep->log;
+    if (flags->number[FLAG_SLURM] || flags->number[FLAG_COLLECT]) {
+        TRY(results_write(&sweep->plan, folder, &sweep->budget, &sweep->error));
+    } else {
+        TRY(schedule_run(&sweep->plan, flags, sweep->program, &sweep->stop, log, &sweep->arena));
+    }
+    if (flags->number[FLAG_SLURM]) {
+        const bool json = flags->number[FLAG_JSON];
+        return slurm_write(&sweep->plan, &sweep->config, flags, sweep->program, json ? log : out) &&
+               (!json || print(sweep, out, TABLE_RUNS));
+    }
+    *judged = true;
+    if (log) fprintf(log, "The tables and report.html are in %s\n", folder);
+    return print(sweep, out, TABLE_BRIEF);
+}
+
+static LockstepStatus status_of(const Error *error) {
+    switch (error->kind) {
+    case ERROR_NONE: return LOCKSTEP_OK;
+    case ERROR_INPUT: return LOCKSTEP_BAD_INPUT;
+    case ERROR_STOPPED: return LOCKSTEP_STOPPED;
+    default: return LOCKSTEP_FAILED;
+    }
+}
+
+static void print_failure(const LockstepSweep *sweep, FILE *out) {
+    Error copy = sweep->error;
+    text_clean(copy.message);
+    Error ignored = {0};
+    (void)json_write(json_pack("{ss si ss}", "status", "error", "exit_code", (int)status_of(&copy),
+                               "error", copy.message),
+                     out, &ignored);
+    fputc('\n', out);
+}
+
+LockstepStatus lockstep_sweep_run(LockstepSweep *sweep, FILE *out) {
+    bool judged = false;
+    const bool performed = error_none(&sweep->error) && perform(sweep, out, &judged);
+    if (sweep->lock >= 0) (void)close(sweep->lock);
+    sweep->lock = -1;
+    if (out && !performed && !sweep->printed && sweep->flags.number[FLAG_JSON])
+        print_failure(sweep, out);
+    // A reader that has gone, like `head`, misses nothing that is not in the files.
+    if (out && (fflush(out) != 0 || ferror(out)) && errno != EPIPE) {
+        error_record_errno(&sweep->error, errno, "cannot print the results");
+    }
+    if (judged && error_none(&sweep->error) && judge(sweep) == LOCKSTEP_VIOLATED)
+        return LOCKSTEP_VIOLATED;
+    return status_of(&sweep->error);
+}

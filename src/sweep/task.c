@@ -1,0 +1,173 @@
+#include "sweep/task.h"
+
+#include "base/numbers.h"
+#include "sweep/directory.h"
+#include "sweep/machine_name.h"
+#include "sweep/text.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    LOCK_PAUSE_MICROSECONDS = 20000
+};
+
+typedef struct {
+    const char *out, *stores, *id;
+    Stop *stop;
+    FILE *log;
+    Arena *arena;
+    Row row;
+} Attempt;
+
+// The run of a sweep that was just killed may still be writing its last checkpoint.
+static bool wait_for_lock(const Attempt *attempt, int *lock) {
+    Error *error = attempt->arena->error;
+    char path[PATH_SIZE];
+    TRY(run_path(path, attempt->out, attempt->id, "lock", error));
+    while (try_lock(path, lock, error) && *lock < 0) {
+        if (attempt->stop->reason) return FAIL(error, ERROR_STOPPED, "%s", attempt->stop->reason);
+        (void)usleep(LOCK_PAUSE_MICROSECONDS);
+    }
+    return error_none(error);
+}
+
+static bool remove_file(const Attempt *attempt, const char *name) {
+    Error *error = attempt->arena->error;
+    char path[PATH_SIZE];
+    TRY(run_path(path, attempt->out, attempt->id, name, error));
+    return unlink(path) == 0 || errno == ENOENT ||
+           FAIL_ERRNO(error, errno, "cannot remove %s", path);
+}
+
+// A job remembers a bad option, and its row then reports it.
+static bool describe_job(const Attempt *attempt, LockstepJob *job) {
+    const Row *row = &attempt->row;
+    Error *error = attempt->arena->error;
+    char path[PATH_SIZE];
+    TRY(input_path(path, attempt->out, &row->model, error));
+    lockstep_job_add_input(job, path);
+    if (row->spec.name) {
+        TRY(input_path(path, attempt->out, &row->spec, error));
+        lockstep_job_set(job, "spec", path);
+    }
+    row_set_question(row, job);
+    lockstep_job_set(job, "disk", "none"); // or the store would remember a limit that was lifted
+    for (OptionId id = 0; id < OPTION_COUNT; id++) {
+        const char *value = row->outcome.settings[id];
+        if (value) lockstep_job_set(job, option_table[id].about.name, value);
+    }
+    TRY(run_path(path, attempt->out, row->id, RUN_PAGE, error));
+    lockstep_job_set(job, "html", path);
+    TRY(run_store_path(path, attempt->out, attempt->stores, row->id, error));
+    lockstep_job_set(job, "store", path);
+    lockstep_job_log_to(job, attempt->log);
+    return true;
+}
+
+static Fields read_fields(const LockstepJob *job) {
+    Fields found = {0};
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        uint64_t count = 0;
+        if (field < FIELD_STATES) {
+            const LockstepVerdict verdict = lockstep_job_verdict(job, field_job_key(field));
+            if (verdict != LOCKSTEP_UNDECIDED) fields_put(&found, field, verdict == LOCKSTEP_HOLDS);
+        } else if (lockstep_job_count(job, field_job_key(field), &count)) {
+            fields_put(&found, field, count);
+        }
+    }
+    return found;
+}
+
+// Whether the machine ran out of something, which may pass with no change to the config.
+static bool tells_of_shortage(const char *message) {
+    static const int codes[] = {ENOSPC, EDQUOT, EFBIG, ENOMEM};
+    for (size_t i = 0; i < COUNT_OF(codes); i++) {
+        if (strstr(message, strerror(codes[i]))) return true;
+    }
+    return false;
+}
+
+static RunStatus classify(const Attempt *attempt, LockstepStatus status, const char *message) {
+    switch (status) {
+    case LOCKSTEP_OK: return RUN_HOLDS;
+    case LOCKSTEP_VIOLATED: return RUN_VIOLATED;
+    case LOCKSTEP_STOPPED:
+        return attempt->stop->reason || tells_of_shortage(message) ? RUN_INTERRUPTED : RUN_STOPPED;
+    default: return RUN_ERROR;
+    }
+}
+
+static bool keep_result(const Attempt *attempt, LockstepJob *job, LockstepFormat format,
+                        const char *name) {
+    Error *error = attempt->arena->error;
+    char path[PATH_SIZE];
+    OutputFile file;
+    TRY(run_path(path, attempt->out, attempt->id, name, error) && output_open(&file, path, error));
+    const LockstepStatus status = lockstep_job_write(job, format, file.stream);
+    if (status > LOCKSTEP_VIOLATED) {
+        error_record(error, status == LOCKSTEP_STOPPED ? ERROR_STOPPED : ERROR_SYSTEM,
+                     "cannot write %s: %s", path, lockstep_job_error(job));
+    }
+    return output_close(&file, error);
+}
+
+static bool run_job(Attempt *attempt, LockstepJob *job) {
+    TRY(describe_job(attempt, job));
+    stop_attach(attempt->stop, job);
+    const LockstepStatus status = lockstep_job_run(job);
+    stop_attach(attempt->stop, NULL);
+
+    Row *row = &attempt->row;
+    row->outcome.status = classify(attempt, status, lockstep_job_error(job));
+    row->outcome.found = read_fields(job);
+    row->outcome.version = lockstep_version();
+    TRY(row->outcome.machine = machine_name(attempt->arena));
+    if (!row_finished(row))
+        return (row->outcome.reason = text_copy(attempt->arena, lockstep_job_error(job)));
+    TRY(keep_result(attempt, job, LOCKSTEP_TEXT, "result.txt") &&
+        keep_result(attempt, job, LOCKSTEP_JSON, "result.json"));
+    return row_has_counterexample(row) || row->options[OPTION_HTML] ||
+           remove_file(attempt, RUN_PAGE);
+}
+
+static bool load_request(Attempt *attempt) {
+    TRY(run_load(attempt->out, attempt->id, RUN_REQUEST, &attempt->row, attempt->arena));
+    return attempt->row.id || FAIL(attempt->arena->error, ERROR_INPUT,
+                                   "%s has no request for the run %s", attempt->out, attempt->id);
+}
+
+// The row comes before the store goes, so that a kill between them costs nothing.
+static bool run_locked(Attempt *attempt) {
+    Error *error = attempt->arena->error;
+    TRY(run_load(attempt->out, attempt->id, RUN_ROW, &attempt->row, attempt->arena));
+    if (!row_finished(&attempt->row)) {
+        TRY(load_request(attempt) && remove_file(attempt, RUN_ROW));
+        LockstepJob *job = lockstep_job_create(LOCKSTEP_CHECK);
+        if (!job) return FAIL_ERRNO(error, ENOMEM, "cannot start %s", attempt->id);
+        const bool ran = run_job(attempt, job);
+        lockstep_job_destroy(job);
+        TRY(ran && run_save(attempt->out, RUN_ROW, &attempt->row, error));
+    }
+    return run_release_store(attempt->out, attempt->stores, &attempt->row, error);
+}
+
+bool task_run(const Flags *flags, Stop *stop, FILE *log, Arena *arena) {
+    Attempt attempt = {flags->text[FLAG_OUT],
+                       flags->text[FLAG_STORE],
+                       flags->text[FLAG_TASK],
+                       stop,
+                       log,
+                       arena,
+                       {0}};
+    if (!is_run_id(attempt.id)) {
+        return FAIL(arena->error, ERROR_INPUT, "--task takes the name of a folder under %s/runs",
+                    attempt.out);
+    }
+    int lock = -1;
+    TRY(load_request(&attempt) && wait_for_lock(&attempt, &lock));
+    const bool done = run_locked(&attempt);
+    (void)close(lock);
+    return done;
+}
