@@ -72,7 +72,6 @@ FOR_EACH_WIDTH size_t sort_step(uint64_t *records, size_t count, unsigned words,
 }
 
 // Each level uses up at least four bits of the key, which bounds the depth.
-// NOLINTNEXTLINE(misc-no-recursion)
 static void sort(uint64_t *records, size_t count, unsigned words) {
     size_t ends[DIGITS];
     const size_t groups = words == 1   ? sort_step(records, count, 1, ends)

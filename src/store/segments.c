@@ -101,7 +101,8 @@ void segments_close(Segments *segments) {
 }
 
 void segments_count_disk(Segments *segments, uint64_t old_size, uint64_t new_size) {
-    const uint64_t total = segments->counters.disk_bytes += new_size - old_size;
+    segments->counters.disk_bytes += new_size - old_size;
+    const uint64_t total = segments->counters.disk_bytes;
     if (total > segments->counters.peak_disk_bytes) segments->counters.peak_disk_bytes = total;
 }
 
