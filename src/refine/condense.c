@@ -18,7 +18,7 @@ static void begin_attempt(Store *store, Condensation *condensation, const Graph 
 
 // Appends the batch, whose states and targets have become nodes plus 1. While it runs, `states`
 // counts the nodes that have begun. Returns false at a visible edge that spoils an acyclic order.
-static bool append_batch(Store *store, Condensation *condensation, const WalkBatch *batch) {
+static bool append_batch(Store *store, Condensation *condensation, const ListedEdges *batch) {
     Graph *nodes = &condensation->nodes;
     uint64_t *restrict label = batch->label;
     uint64_t *restrict target = batch->target;
@@ -53,10 +53,10 @@ static bool append_batch(Store *store, Condensation *condensation, const WalkBat
 }
 
 static bool copy_edges(Work *work, Condensation *condensation, const Graph *graph,
-                       WalkBatch *batch) {
+                       ListedEdges *batch) {
     Store *store = work->store;
     const Components *components = &condensation->components;
-    while (walk_next(store, graph, components->members, &condensation->cursor, batch)) {
+    while (listed_edges_next(store, graph, components->members, &condensation->cursor, batch)) {
         column_gather(store, components->component, batch->state, batch->state, batch->states);
         column_gather(store, components->component, batch->target, batch->target, batch->edges);
         TRY(work_ok(work));
@@ -77,7 +77,7 @@ static bool copy_edges(Work *work, Condensation *condensation, const Graph *grap
 
 static bool copy(Work *work, Condensation *condensation, const Graph *graph) {
     Arena arena = work_arena(work);
-    WalkBatch batch = walk_batch_create(&arena, work_batch(work, WALK_BYTES_PER_EDGE / 2 + 4));
+    ListedEdges batch = listed_edges_create(&arena, work_batch(work, LISTED_EDGE_BYTES / 2 + 4));
     const bool ok = work_ok(work) && copy_edges(work, condensation, graph, &batch);
     arena_free(&arena);
     return ok;

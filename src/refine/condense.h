@@ -4,7 +4,7 @@
 #define LOCKSTEP_REFINE_CONDENSE_H
 
 #include "refine/components.h"
-#include "space/walk.h"
+#include "space/listed_edges.h"
 
 typedef struct {
     Graph nodes;
@@ -19,7 +19,7 @@ typedef struct {
         CONDENSE_COPY,
         CONDENSE_DONE,
     } stage;
-    WalkCursor cursor;
+    ListCursor cursor;
     bool looped; // whether the last node has its self-loop
 } Condensation;
 

@@ -73,11 +73,11 @@ static bool list_edges(Work *work, QuotientBuild *build, const QuotientInput *in
     const Column founders = input->pass->log.founders;
     const bool keeps_loops = input->rules.divergence || !input->rules.silent_steps;
     Arena arena = work_arena(work);
-    WalkBatch batch =
-        walk_batch_create(&arena, work_batch(work, WALK_BYTES_PER_EDGE + 3 * sizeof(uint64_t)));
+    ListedEdges batch =
+        listed_edges_create(&arena, work_batch(work, LISTED_EDGE_BYTES + 3 * sizeof(uint64_t)));
     uint64_t *triples = ARENA_ARRAY(&arena, uint64_t, 3 * batch.capacity);
     while (work_safe_point(work) &&
-           walk_next(store, input->nodes, founders, &build->cursor, &batch)) {
+           listed_edges_next(store, input->nodes, founders, &build->cursor, &batch)) {
         nodes_to_numbers(store, build, input, batch.state, batch.states);
         nodes_to_numbers(store, build, input, batch.target, batch.edges);
         uint64_t *triple = triples;

@@ -3,7 +3,7 @@
 #define LOCKSTEP_REFINE_QUOTIENT_H
 
 #include "refine/pass.h"
-#include "space/walk.h"
+#include "space/listed_edges.h"
 
 typedef struct {
     const Graph *graph;
@@ -22,7 +22,7 @@ typedef struct {
     } stage;
     Column numbers; // by class of the pass
     uint64_t numbered;
-    WalkCursor cursor;
+    ListCursor cursor;
     GraphBuild build;
 } QuotientBuild;
 

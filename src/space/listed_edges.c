@@ -1,7 +1,7 @@
-#include "space/walk.h"
+#include "space/listed_edges.h"
 
-WalkBatch walk_batch_create(Arena *arena, size_t capacity) {
-    WalkBatch batch = {.capacity = capacity};
+ListedEdges listed_edges_create(Arena *arena, size_t capacity) {
+    ListedEdges batch = {.capacity = capacity};
     batch.state = ARENA_ARRAY(arena, uint64_t, capacity);
     batch.begin = ARENA_ARRAY(arena, uint64_t, capacity);
     batch.end = ARENA_ARRAY(arena, uint64_t, capacity);
@@ -10,8 +10,8 @@ WalkBatch walk_batch_create(Arena *arena, size_t capacity) {
     return batch;
 }
 
-bool walk_next(Store *store, const Graph *graph, Column list, WalkCursor *cursor,
-               WalkBatch *batch) {
+bool listed_edges_next(Store *store, const Graph *graph, Column list, ListCursor *cursor,
+               ListedEdges *batch) {
     const uint64_t listed = column_size(store, list);
     if (cursor->position >= listed) return false;
     const uint64_t degree = graph->transitions / graph->states + 1;

@@ -1,13 +1,13 @@
 // Streams the edges of the states that a column lists, in its order, whatever their degrees.
-#ifndef LOCKSTEP_SPACE_WALK_H
-#define LOCKSTEP_SPACE_WALK_H
+#ifndef LOCKSTEP_SPACE_LISTED_EDGES_H
+#define LOCKSTEP_SPACE_LISTED_EDGES_H
 
 #include "space/graph.h"
 
 typedef struct {
     uint64_t position; // of the next state in the list
     uint64_t skipped;  // how many of its edges have been given
-} WalkCursor;
+} ListCursor;
 
 typedef struct {
     size_t capacity;
@@ -17,15 +17,15 @@ typedef struct {
     size_t edges;
     uint64_t *label, *target;
     uint64_t *begin; // scratch
-} WalkBatch;
+} ListedEdges;
 
 enum {
-    WALK_BYTES_PER_EDGE = 5 * sizeof(uint64_t)
+    LISTED_EDGE_BYTES = 5 * sizeof(uint64_t)
 };
 
-WalkBatch walk_batch_create(Arena *arena, size_t capacity);
+ListedEdges listed_edges_create(Arena *arena, size_t capacity);
 
 // Reads the next batch and advances the cursor. Returns false at the end of the list.
-bool walk_next(Store *store, const Graph *graph, Column list, WalkCursor *cursor, WalkBatch *batch);
+bool listed_edges_next(Store *store, const Graph *graph, Column list, ListCursor *cursor, ListedEdges *batch);
 
 #endif
