@@ -4,6 +4,8 @@
 
 #include "store/dictionary.h"
 #include "verify/comparison.h"
+#include "verify/inclusion.h"
+#include "verify/levels.h"
 
 // A claim about a state. Its children are claims too, and must all hold.
 typedef enum {
@@ -34,6 +36,12 @@ typedef struct {
     bool truncated;       // the search was given up, or there is a CLAIM_OMITTED
     Column claims;        // in preorder; see `difference_claim`
     Column labels;
+
+    bool tried_weak;
+    Inclusion inclusion;
+    Levels levels;
+    uint32_t attempts, best_attempt; // at a small claim
+    uint64_t best_cost, effort;
 } Difference;
 
 // `comparison` is finished. The effort is bounded, to a few seconds or a few passes over its

@@ -3,7 +3,8 @@
 #define LOCKSTEP_VERIFY_LIVENESS_H
 
 #include "space/generate.h"
-#include "verify/witness.h"
+#include "verify/cycles.h"
+#include "verify/lasso.h"
 
 typedef enum {
     LIVENESS_LOCK_FREE,
@@ -23,8 +24,14 @@ typedef struct {
 
 typedef struct {
     // Once finished, a wanted property holds if the kind of its witness is WITNESS_NONE.
-    // Witnesses with the same `steps` column are one and the same.
+    // Witnesses with the same `steps` column show the same run.
     Witness witness[LIVENESS_PROPERTIES];
+
+    uint32_t round;      // which decomposition is being examined
+    uint32_t never_spin; // the threads that are known to take no step on a silent cycle
+    Blocking blocking;
+    Cycles cycles;
+    Lasso lasso;
 } Liveness;
 
 // Resumable.

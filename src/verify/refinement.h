@@ -4,6 +4,7 @@
 #define LOCKSTEP_VERIFY_REFINEMENT_H
 
 #include "verify/comparison.h"
+#include "verify/inclusion.h"
 #include "verify/search.h"
 #include "verify/witness.h"
 
@@ -12,6 +13,10 @@ typedef struct {
     // Otherwise a WITNESS_HISTORY. Its `history` is a shortest one that the right side cannot
     // produce, so that side can produce all of it but the last label. Its path is in `left`.
     Witness witness;
+
+    bool refuted; // on the right side's own graph
+    Inclusion inclusion;
+    Search search;
 } Refinement;
 
 // `comparison` is finished, under any equivalence; if it says bisimilar, this costs nothing.

@@ -52,6 +52,9 @@ typedef struct {
 // of the path among those of its source. Of the shortest paths it takes the first in edge order.
 bool search_run(Work *work, Search *search, const Query *query, Column path);
 
+// The same for a goal that is known to be reachable: not to find it is ERROR_SYSTEM.
+bool search_expect(Work *work, Search *search, const Query *query, Column path);
+
 // Drops the columns and zeroes the struct.
 void search_drop(Store *store, Search *search);
 

@@ -21,17 +21,22 @@ typedef struct {
 
 typedef struct {
     size_t capacity, count;
-    uint64_t *item, *choice, *edge, *label, *target;
-    uint64_t *bounds; // scratch
+    uint64_t *item, *choice, *edge, *source, *label, *target;
+    uint64_t *scratch; // the caller may use it between reads
 } WalkBatch;
 
 enum {
     WALK_BYTES_PER_EDGE = 7 * sizeof(uint64_t)
 };
 
+// The capacity is at least 3.
 WalkBatch walk_batch_create(Arena *arena, size_t capacity);
 
 // Reads the next edges, in order, and advances the cursor. The batch may come out empty.
 void walk_next(Store *store, const Walk *walk, WalkCursor *cursor, WalkBatch *batch);
+
+// The first index of a sorted range whose entry is at least `value`, or else `end`.
+uint64_t column_lower_bound(Store *store, Column column, uint64_t begin, uint64_t end,
+                            uint64_t value);
 
 #endif

@@ -1,0 +1,150 @@
+// Blocked states are looked at first, and then the cycles of one set of edges after another.
+// A round is skipped unless it could refute a property that is still open.
+#include "verify/liveness.h"
+
+typedef struct {
+    Work *work;
+    Liveness *liveness;
+    const LivenessQuestion *question;
+    const Graph *graph;
+    unsigned needed; // the properties that are wanted, and those that they are defined by
+} Judge;
+
+static bool is_open(const Judge *judge, LivenessProperty property) {
+    return (judge->needed >> property & 1) &&
+           judge->liveness->witness[property].kind == WITNESS_NONE;
+}
+
+static uint32_t first_thread(uint64_t threads) {
+    return threads ? (uint32_t)__builtin_ctzll(threads) : 0;
+}
+
+static void refute(Judge *judge, LivenessProperty property, Witness witness) {
+    if (is_open(judge, property)) judge->liveness->witness[property] = witness;
+}
+
+// Refutes the property by the finished lasso, and the ones that imply it by definition.
+static void accept_lasso(Judge *judge, LivenessProperty property, WitnessKind kind,
+                         uint32_t thread) {
+    Lasso *lasso = &judge->liveness->lasso;
+    Witness witness = lasso->witness;
+    witness.kind = kind;
+    witness.thread = thread;
+    refute(judge, property, witness);
+    if (property == LIVENESS_LOCK_FREE) refute(judge, LIVENESS_WAIT_FREE, witness);
+    if (property == LIVENESS_DEADLOCK_FREE) refute(judge, LIVENESS_STARVATION_FREE, witness);
+    if (kind == WITNESS_BLOCKED) refute(judge, LIVENESS_OBSTRUCTION_FREE, witness);
+    if (kind == WITNESS_SILENT_CYCLE && lasso->steppers == 1U << thread) {
+        witness.kind = WITNESS_SOLO_CYCLE;
+        refute(judge, LIVENESS_OBSTRUCTION_FREE, witness);
+    }
+    *lasso = (Lasso){0};
+}
+
+static bool refute_by_state(Judge *judge, LivenessProperty property, WitnessKind kind) {
+    if (!is_open(judge, property)) return true;
+    Liveness *liveness = judge->liveness;
+    TRY(blocking_find(judge->work, &liveness->blocking, judge->graph));
+    const Column marks =
+        kind == WITNESS_DEADLOCK ? liveness->blocking.stuck : liveness->blocking.blocked;
+    const LassoQuery query = {.graph = judge->graph, .marks = marks, .mask = UINT32_MAX};
+    TRY(lasso_find(judge->work, &liveness->lasso, &query));
+    const uint64_t blocked = column_get(judge->work->store, marks, liveness->lasso.entry);
+    accept_lasso(judge, property, kind, first_thread(blocked));
+    return true;
+}
+
+// What each kind of cycle refutes.
+typedef struct {
+    EdgeKind edges;
+    CycleKind cycle;
+    LivenessProperty property;
+    WitnessKind witness;
+} Rule;
+
+static const Rule rules[] = {
+    {EDGES_SILENT, CYCLE_ANY, LIVENESS_LOCK_FREE, WITNESS_SILENT_CYCLE},
+    {EDGES_SILENT, CYCLE_FAIR, LIVENESS_DEADLOCK_FREE, WITNESS_LIVELOCK},
+    {EDGES_SILENT_OF_THREAD, CYCLE_ANY, LIVENESS_OBSTRUCTION_FREE, WITNESS_SOLO_CYCLE},
+    {EDGES_BUT_VISIBLE_OF_THREAD, CYCLE_OF_THREAD, LIVENESS_WAIT_FREE, WITNESS_OVERTAKING},
+    {EDGES_BUT_VISIBLE_OF_THREAD, CYCLE_FAIR_PENDING, LIVENESS_STARVATION_FREE, WITNESS_STARVATION},
+};
+
+static bool apply_rule(Judge *judge, const Rule *rule, EdgeFilter filter) {
+    Liveness *liveness = judge->liveness;
+    Cycles *cycles = &liveness->cycles;
+    if (judge->question->model->blocked_states > 0) {
+        TRY(blocking_find(judge->work, &liveness->blocking, judge->graph));
+    }
+    TRY(cycles_find(judge->work, cycles, judge->graph, filter, &liveness->blocking));
+    if (filter.kind == EDGES_SILENT) {
+        if (!cycles->found) {
+            return FAIL(judge->work->error, ERROR_SYSTEM,
+                        "internal error: a silent cycle was reported and cannot be found");
+        }
+        liveness->never_spin = ~cycles->steppers;
+    }
+    if (!(cycles->found & rule->cycle)) return true;
+    const LassoQuery query = {.graph = judge->graph,
+                              .marks = cycles->kinds,
+                              .mask = rule->cycle,
+                              .component = cycles->components.component,
+                              .filter = filter,
+                              .steppers = rule->cycle == CYCLE_OF_THREAD ? 1U << filter.thread : 0,
+                              .fair = rule->cycle & (CYCLE_FAIR | CYCLE_FAIR_PENDING),
+                              .blocked = liveness->blocking.blocked};
+    TRY(lasso_find(judge->work, &liveness->lasso, &query));
+    const uint32_t thread =
+        filter.kind == EDGES_SILENT ? first_thread(liveness->lasso.steppers) : filter.thread;
+    accept_lasso(judge, rule->property, rule->witness, thread);
+    return true;
+}
+
+static EdgeFilter filter_of_round(uint32_t round, uint32_t threads) {
+    if (round == 0) return (EdgeFilter){EDGES_SILENT, 0};
+    if (round <= threads) return (EdgeFilter){EDGES_SILENT_OF_THREAD, round - 1};
+    return (EdgeFilter){EDGES_BUT_VISIBLE_OF_THREAD, round - 1 - threads};
+}
+
+static bool may_hold_news(const Judge *judge, EdgeFilter filter) {
+    // Silent cycles have had their say by then.
+    if (filter.kind == EDGES_BUT_VISIBLE_OF_THREAD) {
+        return judge->graph->visible_cycles != VISIBLE_CYCLES_NONE;
+    }
+    return judge->question->silent_cycle &&
+           (filter.kind == EDGES_SILENT || !(judge->liveness->never_spin >> filter.thread & 1));
+}
+
+static unsigned needed_for(const LivenessQuestion *question) {
+    unsigned needed = question->wanted;
+    if (needed >> LIVENESS_WAIT_FREE & 1) needed |= 1U << LIVENESS_LOCK_FREE;
+    if (needed >> LIVENESS_STARVATION_FREE & 1) needed |= 1U << LIVENESS_DEADLOCK_FREE;
+    // The search for a blocked state is made in the name of lock-freedom.
+    if ((needed >> LIVENESS_OBSTRUCTION_FREE & 1) && question->model->blocked_states > 0) {
+        needed |= 1U << LIVENESS_LOCK_FREE;
+    }
+    return needed;
+}
+
+bool liveness_decide(Work *work, Liveness *liveness, const LivenessQuestion *question) {
+    const Generation *model = question->model;
+    Judge judge = {work, liveness, question, &model->graph, needed_for(question)};
+    if (model->blocked_states > 0) {
+        TRY(refute_by_state(&judge, LIVENESS_LOCK_FREE, WITNESS_BLOCKED));
+    }
+    if (model->stuck_states > 0) {
+        TRY(refute_by_state(&judge, LIVENESS_DEADLOCK_FREE, WITNESS_DEADLOCK));
+    }
+    for (; liveness->round <= 2 * question->threads; liveness->round++) {
+        const EdgeFilter filter = filter_of_round(liveness->round, question->threads);
+        if (!may_hold_news(&judge, filter)) continue;
+        for (const Rule *rule = rules; rule < rules + COUNT_OF(rules); rule++) {
+            if (rule->edges == filter.kind && is_open(&judge, rule->property)) {
+                TRY(apply_rule(&judge, rule, filter));
+            }
+        }
+        cycles_drop(work->store, &liveness->cycles);
+    }
+    blocking_drop(work->store, &liveness->blocking);
+    return work_ok(work);
+}
