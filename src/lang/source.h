@@ -11,8 +11,8 @@ enum {
     MAX_SPEC_NAME = 1024, // with the final NUL
 };
 
-// Owns both strings. The text is valid UTF-8 whose lines end in `\n`, with a final NUL and no other.
-// Decoding it again changes nothing, so it is what a store should keep and compare.
+// Owns both strings. The text is valid UTF-8 whose lines end in `\n`, with a final NUL and no
+// other. Decoding it again changes nothing, so it is what a store should keep and compare.
 typedef struct {
     char *name; // as errors show it
     char *text;
