@@ -39,9 +39,9 @@ typedef bool (*TraceVisitor)(void *context, const TraceStep *step);
 Replay *replay_create(const System *system, Budget *budget, Error *error);
 void replay_destroy(Replay *replay);
 
-// Takes successor number `index` of the current state, counted as by `machine_next`. Visits at least
-// one step, except for an `init` that does nothing; of a very long atomic step, only the start.
-// `visit` and `taken` may be NULL. ERROR_SYSTEM if there is no such successor.
+// Takes successor number `index` of the current state, counted as by `machine_next`. Visits at
+// least one step, except for an `init` that does nothing; of a very long atomic step, only the
+// start. `visit` and `taken` may be NULL. ERROR_SYSTEM if there is no such successor.
 bool replay_step(Replay *replay, uint64_t index, TraceVisitor visit, void *context,
                  Successor *taken);
 
