@@ -1,0 +1,12 @@
+// What the claims of a Difference mean, written straight from their definitions.
+#ifndef LOCKSTEP_TESTS_NAIVE_CLAIMS_H
+#define LOCKSTEP_TESTS_NAIVE_CLAIMS_H
+
+#include "support/lts.h"
+#include "verify/difference.h"
+
+// Whether the root claim holds of the initial state. There must be no CLAIM_OMITTED.
+bool naive_claim_holds(Store *store, const Difference *difference, const Lts *lts,
+                       Equivalence equivalence);
+
+#endif
