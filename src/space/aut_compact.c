@@ -2,22 +2,15 @@
 // renumbers each triple's first state; that and the last change places for the next time.
 #include "space/aut_compact.h"
 
-static bool collect(Work *work, Compaction *compaction, Column triples, uint64_t *buffer,
-                    size_t capacity) {
-    const uint64_t total = column_size(work->store, triples) / 3;
-    while (compaction->cursor < total) {
-        const size_t count = min_u64(capacity, total - compaction->cursor);
-        column_read(work->store, triples, 3 * compaction->cursor, buffer, 3 * count);
-        for (size_t i = 0; i < count; i++) {
-            buffer[2 * i] = buffer[3 * i];
-            buffer[2 * i + 1] = buffer[3 * i + 2];
-        }
-        column_append(work->store, compaction->numbers, buffer, 2 * count);
-        compaction->cursor += count;
-        progress_report(&work->progress, "renumbering states", compaction->cursor, total);
-        TRY(work_safe_point(work));
+// Takes a batch of triples, which it may overwrite.
+typedef void Pass(Store *store, Compaction *compaction, uint64_t *triples, size_t count);
+
+static void collect(Store *store, Compaction *compaction, uint64_t *triples, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        triples[2 * i] = triples[3 * i];
+        triples[2 * i + 1] = triples[3 * i + 2];
     }
-    return true;
+    column_append(store, compaction->numbers, triples, 2 * count);
 }
 
 // The index of `number` in the sorted column, where it is known to be at `from` or later. It
@@ -33,34 +26,29 @@ static uint64_t find_rank(Store *store, const Compaction *compaction, uint64_t f
     return from;
 }
 
-static bool renumber(Work *work, Compaction *compaction, Column triples, uint64_t *buffer,
-                     size_t capacity) {
-    const uint64_t total = column_size(work->store, triples) / 3;
-    while (compaction->cursor < total) {
-        const size_t count = min_u64(capacity, total - compaction->cursor);
-        column_read(work->store, triples, 3 * compaction->cursor, buffer, 3 * count);
-        for (uint64_t *triple = buffer; triple < buffer + 3 * count; triple += 3) {
-            compaction->rank = find_rank(work->store, compaction, compaction->rank, triple[0]);
-            triple[0] = triple[2];
-            triple[2] = compaction->rank;
-        }
-        column_append(work->store, compaction->output, buffer, 3 * count);
-        compaction->cursor += count;
-        progress_report(&work->progress, "renumbering states", compaction->cursor, total);
-        TRY(work_safe_point(work));
+static void renumber(Store *store, Compaction *compaction, uint64_t *triples, size_t count) {
+    for (uint64_t *triple = triples; triple < triples + 3 * count; triple += 3) {
+        compaction->rank = find_rank(store, compaction, compaction->rank, triple[0]);
+        triple[0] = triple[2];
+        triple[2] = compaction->rank;
     }
-    return true;
+    column_append(store, compaction->output, triples, 3 * count);
 }
 
-typedef bool Pass(Work *work, Compaction *compaction, Column triples, uint64_t *buffer,
-                  size_t capacity);
-
 static bool run_pass(Work *work, Compaction *compaction, Column triples, Pass *pass) {
+    const uint64_t total = column_size(work->store, triples) / 3;
     const size_t capacity = work_batch(work, 3 * sizeof(uint64_t));
-    uint64_t *buffer = budget_alloc(work->budget, 3 * capacity, sizeof(uint64_t), work->error);
-    const bool done = buffer && pass(work, compaction, triples, buffer, capacity);
-    budget_free(buffer);
-    TRY(done);
+    uint64_t *batch = budget_alloc(work->budget, 3 * capacity, sizeof(uint64_t), work->error);
+    while (batch && compaction->cursor < total) {
+        const size_t count = min_u64(capacity, total - compaction->cursor);
+        column_read(work->store, triples, 3 * compaction->cursor, batch, 3 * count);
+        pass(work->store, compaction, batch, count);
+        compaction->cursor += count;
+        progress_report(&work->progress, "renumbering states", compaction->cursor, total);
+        if (!work_safe_point(work)) break;
+    }
+    budget_free(batch);
+    TRY(work_ok(work));
     compaction->cursor = compaction->rank = 0;
     return true;
 }

@@ -20,9 +20,9 @@ typedef struct {
     char *open_line; // the bytes from `read->line_start`
     size_t open_size;
 
-    AutChunk chunks[MOST_CHUNKS]; // a ring
+    AutChunk chunks[MOST_CHUNKS]; // a ring, in which `queued` from `oldest` are with the workers
     size_t chunk_count, chunk_capacity;
-    uint64_t submitted, taken;
+    size_t oldest, queued;
     uint64_t next_offset;
     bool exhausted;
 } Reader;
@@ -155,8 +155,13 @@ static bool take_chunk(Reader *reader, AutChunk *chunk) {
     return true;
 }
 
+static size_t ring_place(const Reader *reader, size_t after_oldest) {
+    const size_t place = reader->oldest + after_oldest;
+    return place < reader->chunk_count ? place : place - reader->chunk_count;
+}
+
 static bool submit_chunk(Reader *reader) {
-    AutChunk *chunk = &reader->chunks[reader->submitted % reader->chunk_count];
+    AutChunk *chunk = &reader->chunks[ring_place(reader, reader->queued)];
     chunk->offset = reader->next_offset;
     if (reader->source.streamed) {
         TRY(aut_source_read_next(reader->work, &reader->source, work_safe_point, chunk->text,
@@ -166,19 +171,21 @@ static bool submit_chunk(Reader *reader) {
     }
     reader->exhausted = chunk->size < reader->chunk_capacity;
     reader->next_offset += chunk->size;
-    reader->submitted++;
+    reader->queued++;
     pool_submit(reader->work->pool, &chunk->task);
     return true;
 }
 
 static bool take_chunks(Reader *reader) {
     Work *work = reader->work;
-    while (!reader->exhausted || reader->taken < reader->submitted) {
-        if (!reader->exhausted && reader->submitted - reader->taken < reader->chunk_count) {
+    while (!reader->exhausted || reader->queued > 0) {
+        if (!reader->exhausted && reader->queued < reader->chunk_count) {
             TRY(submit_chunk(reader));
             continue;
         }
-        AutChunk *chunk = &reader->chunks[reader->taken++ % reader->chunk_count];
+        AutChunk *chunk = &reader->chunks[reader->oldest];
+        reader->oldest = ring_place(reader, 1);
+        reader->queued--;
         pool_wait(work->pool, &chunk->task);
         TRY(take_chunk(reader, chunk));
         progress_report(&work->progress, "reading bytes", reader->read->offset, reader->read->size);
