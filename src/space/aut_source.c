@@ -94,7 +94,7 @@ static bool compare_start(Work *work, const AutSource *source, const AutRead *re
     uint64_t offset = 0;
     uint64_t digest = 0;
     for (size_t size = capacity; size == capacity; offset += size) {
-        progress_report(&work->progress, "checking the input's bytes", offset, read->offset);
+        progress_report(&work->progress, "reading the file again", offset, read->offset);
         TRY(aut_source_read_next(work, source, aut_may_continue, buffer,
                                  min_u64(capacity, wanted - offset), &size));
         digest += aut_digest(offset, buffer, size);

@@ -116,8 +116,9 @@ static void each_error_names_its_line_and_cause(void **unused) {
 
 // A file of one transition, whose line has that much label and padding.
 static char *long_line_file(int label_size, int padding) {
-    char *text = NULL;
-    assert_true(asprintf(&text, "des (0,1,2)\n(0,%0*d,1)%*s\n", label_size, 7, padding, "") > 0);
+    char *text = malloc(2 * (size_t)AUT_MAX_LINE);
+    assert_non_null(text);
+    sprintf(text, "des (0,1,2)\n(0,%0*d,1)%*s\n", label_size, 7, padding, "");
     return text;
 }
 

@@ -15,12 +15,11 @@ enum {
 };
 
 static char *chain(size_t *length) {
-    char *text = NULL;
-    FILE *out = open_memstream(&text, length);
-    assert_non_null(out);
-    fprintf(out, "des (0,%d,%d)\n", CHAIN_STEPS, CHAIN_STEPS + 1);
-    for (int i = 0; i < CHAIN_STEPS; i++) fprintf(out, "(%d,a,%d)\n", i, i + 1);
-    assert_int_equal(fclose(out), 0);
+    char *text = malloc((size_t)CHAIN_STEPS * 32);
+    assert_non_null(text);
+    int used = sprintf(text, "des (0,%d,%d)\n", CHAIN_STEPS, CHAIN_STEPS + 1);
+    for (int i = 0; i < CHAIN_STEPS; i++) used += sprintf(text + used, "(%d,a,%d)\n", i, i + 1);
+    *length = (size_t)used;
     return text;
 }
 
