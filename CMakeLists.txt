@@ -10,6 +10,9 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+if(NOT CMAKE_INSTALL_DOCDIR)
+  set(CMAKE_INSTALL_DOCDIR share/doc/lockstep)
+endif()
 include(GNUInstallDirs)
 include(tools/cmake/Assets.cmake)
 
@@ -68,18 +71,27 @@ file(CREATE_LINK ${PROJECT_SOURCE_DIR}/configs/models ${PROJECT_BINARY_DIR}/shar
   SYMBOLIC)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
-if(cli_sources)
-  add_executable(lockstep ${cli_sources})
-  target_link_libraries(lockstep PRIVATE lockstep_core)
-endif()
+add_executable(lockstep ${cli_sources})
+target_link_libraries(lockstep PRIVATE lockstep_core)
+
+set(exports ${PROJECT_SOURCE_DIR}/tools/packaging/exports.map)
+add_library(lockstep_shared SHARED $<TARGET_OBJECTS:lockstep_core>)
+set_target_properties(lockstep_shared PROPERTIES OUTPUT_NAME lockstep EXPORT_NAME lockstep
+  LINKER_LANGUAGE C VERSION ${PROJECT_VERSION} SOVERSION 0 LINK_DEPENDS ${exports})
+target_include_directories(lockstep_shared INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(lockstep_shared PRIVATE PkgConfig::DEPS Threads::Threads m)
+target_link_options(lockstep_shared PRIVATE LINKER:--version-script=${exports})
 
 # Fat objects also hold machine code, so the tests link without optimising everything again.
 if(LOCKSTEP_LTO AND CMAKE_BUILD_TYPE STREQUAL Release AND CMAKE_C_COMPILER_ID STREQUAL GNU
    AND NOT LOCKSTEP_SANITIZE)
   target_compile_options(lockstep_core PRIVATE -flto -ffat-lto-objects)
   target_link_options(lockstep PRIVATE -flto=auto)
+  target_link_options(lockstep_shared PRIVATE -fno-lto)
   add_link_options(-fno-lto)
 endif()
+
+include(tools/cmake/Install.cmake)
 
 if(LOCKSTEP_TESTS)
   enable_testing()

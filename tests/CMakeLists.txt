@@ -19,9 +19,7 @@ foreach(source IN LISTS test_sources)
   cmake_path(GET folder FILENAME labels)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE test_support)
-  if(TARGET lockstep)
-    add_dependencies(${name} lockstep)
-  endif()
+  add_dependencies(${name} lockstep)
   if(labels IN_LIST threaded_areas)
     list(APPEND labels threaded)
     add_dependencies(threaded_tests ${name})
@@ -29,6 +27,13 @@ foreach(source IN LISTS test_sources)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900 LABELS "${labels}")
 endforeach()
+
+# A sanitized library would need its clients to be sanitized too.
+if(NOT LOCKSTEP_SANITIZE)
+  add_test(NAME test_install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/test_install.sh
+    ${CMAKE_COMMAND} ${PROJECT_BINARY_DIR} ${CMAKE_C_COMPILER} ${CMAKE_GENERATOR})
+  set_tests_properties(test_install PROPERTIES TIMEOUT 900 LABELS install)
+endif()
 
 # Without libFuzzer the targets are still compiled, so that they are linted and do not rot.
 file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/fuzz_*.c)

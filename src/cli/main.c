@@ -2,6 +2,7 @@
 #include "base/suggest.h"
 #include "cli/help.h"
 #include "cli/job_command.h"
+#include "cli/sweep.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -18,6 +19,7 @@ static const Command commands[] = {
     {"check", .job = LOCKSTEP_CHECK},   {"resume", .job = LOCKSTEP_RESUME},
     {"status", .job = LOCKSTEP_STATUS}, {"export", .job = LOCKSTEP_EXPORT},
     {"reduce", .job = LOCKSTEP_REDUCE}, {"compare", .job = LOCKSTEP_COMPARE},
+    {"sweep", .run = sweep_command},
 };
 
 static bool prepare_process(void) {

@@ -1,0 +1,7 @@
+#ifndef LOCKSTEP_CLI_SWEEP_H
+#define LOCKSTEP_CLI_SWEEP_H
+
+// `argv[0]` is the command's name. Gives the exit code.
+int sweep_command(int argc, char **argv);
+
+#endif

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(Client LANGUAGES C)
+find_package(Lockstep 0.1 REQUIRED)
+add_executable(example example.c)
+target_link_libraries(example PRIVATE Lockstep::lockstep)
