@@ -16,8 +16,7 @@ function readRun({ name, text, run }) {
   let story = text;
   if (run.kind === "history") {
     steps.findLast((step) => step.label !== "i").tone += " wrong";
-    story += " No order of the calls, each taking effect between its start and its return, ends" +
-      " with the step in red.";
+    story += " All is well until the step in red, which no order of the calls explains.";
   }
   const threads = [...new Set(steps.map((step) => step.thread))].sort((a, b) => a - b);
   const broken = result.verdicts.filter((verdict) => verdict.shownBy === name);

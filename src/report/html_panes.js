@@ -68,15 +68,15 @@ function buildSource(run, goTo, source) {
   };
 }
 
-// One row for each shared variable, then one for each node. `before` is the snapshot to mark
-// changes against, if there is one.
+// One row for each shared variable, then one for each node, by number so that none moves about.
+// `before` is the snapshot to mark changes against, if there is one.
 function makeMemoryRows(values, before) {
   const key = (value) => `${value.node ?? 0}.${value.name}`;
   const earlier = new Map(before?.map((value) => [key(value), value]));
   const variables = [];
   const nodes = new Map();
   const references = [];
-  for (const value of values) {
+  for (const value of [...values].sort((a, b) => (a.node ?? 0) - (b.node ?? 0))) {
     const old = earlier.get(key(value));
     if (!value.node) {
       variables.push(make("div", "row"));

@@ -50,6 +50,8 @@ function buildTimeline(run, goTo) {
     element.style.width = `${(100 * (end - start)) / width}%`;
     return element;
   };
+  const makeBand = (kind, title, start, end) =>
+    place(make("div", `band ${kind}`, make("span", "", title)), start, end);
   const lanes = new Map(threads.map((id) => [id, make("div", `lane ${threadClass(id)}`)]));
   const track = make("div", "track", ...lanes.values());
   track.style.minWidth = `${width}px`;
@@ -65,11 +67,11 @@ function buildTimeline(run, goTo) {
     mark.title = `${step.number}: ${describeStep(step)}`;
     mark.onclick = () => goTo(index);
     lanes.get(step.thread).append(mark);
-    if (step.skipped) track.append(place(make("div", "band gap", "\u2026"), start - GAP_WIDTH, start));
+    if (step.skipped) track.append(makeBand("gap", "left out", start - GAP_WIDTH, start));
     return mark;
   });
   if (run.cycleStart < steps.length) {
-    track.prepend(place(make("div", "band", "\u21bb for ever"), spans[run.cycleStart].start, width));
+    track.prepend(makeBand("cycle", "\u21bb for ever", spans[run.cycleStart].start, width));
   }
   const cursor = make("div", "cursor");
   track.prepend(cursor);

@@ -1,0 +1,130 @@
+// Works a page as a reader would, and holds what it shows against the check's JSON. It is appended
+// to the page, and leaves its outcome in an attribute of the body.
+
+const one = (selector) => document.querySelector(selector);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const press = (key, shiftKey = false) => dispatchEvent(new KeyboardEvent("keydown", { key, shiftKey }));
+const shownStep = () => Number(one("#steps .current .number").textContent);
+const pageErrors = [];
+addEventListener("error", (event) => pageErrors.push(event.message));
+
+function expectSame(found, wanted, what) {
+  if (found !== wanted) throw new Error(`${what}: ${found}, not ${wanted}`);
+}
+
+function expectText(selector, part) {
+  const text = one(selector).textContent;
+  if (!text.includes(part)) throw new Error(`${selector} lacks ${part}: ${text.slice(0, 300)}`);
+}
+
+function expectInView(pane, selector) {
+  const outer = one(pane).getBoundingClientRect();
+  const inner = one(`${pane} ${selector}`).getBoundingClientRect();
+  const visible = inner.bottom > outer.top && inner.top < outer.bottom &&
+    inner.right > outer.left && inner.left < outer.right;
+  expectSame(visible, true, `${pane} shows step ${shownStep()}`);
+}
+
+function expectStep(step, number) {
+  expectSame(shownStep(), number, "the current step");
+  expectText("#now", `thread ${step.thread}`);
+  expectText("#now", step.text);
+  expectText("#source .current", step.source);
+  expectSame(all("#source .line").indexOf(one("#source .current")) + 1, step.line, "the line");
+  expectSame(one("#timeline .current").parentNode.className, `lane thread-${step.thread}`, "the lane");
+  for (const pane of ["#steps", "#source", "#timeline"]) expectInView(pane, ".current");
+}
+
+function expectVerdicts({ verdicts }) {
+  const shown = all("#verdicts tr").map(({ cells }) =>
+    [cells[0].textContent.replace("-", "_"), cells[1].textContent === "yes"]);
+  expectSame(JSON.stringify(Object.fromEntries(shown)), JSON.stringify(verdicts), "the verdicts");
+}
+
+const scenarios = {
+  history({ counterexamples: { linearizable: { path } } }) {
+    expectText("header", "2 threads, up to 3 calls");
+    let sawFreedNode = false;
+    let mostArrows = 0;
+    path.forEach((step, index) => {
+      expectStep(step, index + 1);
+      const write = step.text.match(/^cas\(top, \S+, (\S+)\) succeeded/);
+      if (write) expectText("#memory .row", `top ${write[1]}`);
+      sawFreedNode ||= Boolean(one("#memory .freed"));
+      mostArrows = Math.max(mostArrows, all("#memory path").length);
+      one("#next").click();
+    });
+    expectSame(sawFreedNode && mostArrows >= 2, true, "the heap was drawn");
+    expectSame(one("#next").disabled, true, "Next at the end");
+    expectSame(one("#steps .wrong"), one("#steps .current"), "the step that is wrong");
+
+    const calls = path.flatMap((step, index) => (step.kind === "call" ? [index + 1] : []));
+    expectSame(all("#timeline .bar").length, calls.length, "the calls");
+    const moves = [
+      [() => one("#back").click(), path.length - 1],
+      [() => press("Home"), 1],
+      [() => press("ArrowLeft"), 1],
+      [() => press("ArrowRight", true), path.findIndex((step, at) => at && step.label !== "i") + 1],
+      [() => all("#steps .step")[6].click(), 7],
+      [() => press("ArrowRight"), 8],
+      [() => press("End"), path.length],
+      [() => one("#timeline .bar").click(), calls.find((number) => path[number - 1].thread === 0)],
+      [() => one("#first").click(), 1],
+      [() => all("#source .line")[path.at(-1).line - 1].click(),
+        path.findIndex((step) => step.line === path.at(-1).line) + 1],
+      [() => Object.assign(one("#slider"), { value: 4 }).dispatchEvent(new Event("input")), 5],
+    ];
+    for (const [move, number] of moves) {
+      move();
+      expectStep(path[number - 1], number);
+    }
+  },
+
+  cycle({ counterexamples, difference }) {
+    const rows = all("#verdicts tr");
+    for (const [name, { path, cycle }] of Object.entries(counterexamples)) {
+      rows.find((row) => row.cells[0].textContent === name.replace("_", "-")).querySelector("a").click();
+      expectText('#tabs [aria-pressed="true"]', `not ${name.replace("_", "-")}`);
+      one("#last").click();
+      expectStep(cycle.at(-1), path.length + cycle.length);
+      one("#next").click();
+      expectStep(cycle[0], path.length + 1);
+      expectText("#place", "in the cycle");
+    }
+    expectText("#source .current", counterexamples.deadlock_free.cycle[0].source);
+    expectSame(one("#difference").hidden, false, "the difference is hidden");
+    for (const line of difference.text) expectText("#difference", line.trim());
+  },
+
+  correct({ quotient }) {
+    expectSame(one("#counterexample").hidden && one("#difference").hidden, true, "all is hidden");
+    expectText("#checked", `Quotient: ${quotient.states} states`);
+    expectText("#checked", "stack.lks");
+  },
+
+  hostile({ counterexamples: { safe: { path } } }) {
+    expectText("h1", "<img src=x onerror=window.ran=1>&amp;{{data}}");
+    expectText("title", "&amp;");
+    expectText("#source", '<' + '!-- <script> {{html_page.js}} "quoted" \\u0041 é');
+    expectText("#steps", `${(path.length - 2000).toLocaleString("en-US")} steps are left out`);
+    for (const row of [999, 1000, 1999]) {
+      const number = row < 1000 ? row + 1 : path.length - 1999 + row;
+      all("#steps .step")[row].click();
+      expectStep(path[number - 1], number);
+    }
+    expectText("#now", "fault");
+    expectSame(all("img").length + all("script").length, 3, "images and scripts");
+    expectSame(window.ran, undefined, "the model's script");
+  },
+};
+
+function drive(scenario, report) {
+  try {
+    expectVerdicts(report);
+    scenarios[scenario](report);
+    expectSame(all("[src], link, a:not([href^='#'])").length, 0, "references to other files");
+    document.body.dataset.outcome = pageErrors.join() || "passed";
+  } catch (error) {
+    document.body.dataset.outcome = String(error);
+  }
+}
