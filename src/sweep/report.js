@@ -8,7 +8,7 @@ const MOST_SERIES = 200;
 const VERDICTS = ["safe", "bisimilar", "linearizable", "lock_free", "obstruction_free",
   "deadlock_free", "wait_free", "starvation_free"];
 const STATUSES = {
-  holds: "with every property", violated: "with a violation", stopped: "stopped at a limit",
+  holds: "with all that was asked for", violated: "with a violation", stopped: "stopped at a limit",
   interrupted: "interrupted", error: "failed", pending: "to do",
 };
 
