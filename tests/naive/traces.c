@@ -3,46 +3,70 @@
 #include "support/testing.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
-    uint64_t left, right; // a bit for each state
-    size_t length;
+    uint64_t bits[MAX_TRACED_STATES / 64];
+} Set;
+
+typedef struct {
+    Set left, right;
 } Pair;
 
-static uint64_t step(const Lts *lts, uint64_t states, uint64_t label) {
-    uint64_t after = 0;
-    for (size_t i = 0; i < lts->edge_count; i++) {
-        const LtsEdge edge = lts->edges[i];
-        if (edge.label == label && (states >> edge.source & 1)) after |= (uint64_t)1 << edge.target;
-    }
-    return after;
+static bool has(const Set *set, uint64_t state) {
+    return set->bits[state / 64] >> state % 64 & 1;
 }
 
-static uint64_t closed(const Lts *lts, uint64_t states) {
-    const uint64_t more = states | step(lts, states, LABEL_SILENT);
-    return more == states ? states : closed(lts, more);
+static void add(Set *set, uint64_t state) {
+    set->bits[state / 64] |= (uint64_t)1 << state % 64;
+}
+
+static bool is_empty(const Set *set) {
+    return memcmp(set, &(Set){0}, sizeof *set) == 0;
+}
+
+// Adds to `to` what such an edge leads to from `from`. Returns whether that was anything new.
+static bool step(const Lts *lts, const Set *from, uint64_t label, Set *to) {
+    bool grew = false;
+    for (size_t i = 0; i < lts->edge_count; i++) {
+        const LtsEdge edge = lts->edges[i];
+        if (edge.label != label || !has(from, edge.source) || has(to, edge.target)) continue;
+        add(to, edge.target);
+        grew = true;
+    }
+    return grew;
+}
+
+// Without `from`, the initial set.
+static Set after(const Lts *lts, const Set *from, uint64_t label) {
+    Set set = {0};
+    if (!from) add(&set, lts->initial);
+    bool grew = !from || step(lts, from, label, &set);
+    while (grew) grew = step(lts, &set, LABEL_SILENT, &set);
+    return set;
 }
 
 size_t naive_missing_trace(const Lts *left, const Lts *right) {
-    assert_true(left->states <= 64 && right->states <= 64);
+    assert_true(left->states <= MAX_TRACED_STATES && right->states <= MAX_TRACED_STATES);
     uint64_t labels = 0;
     for (size_t i = 0; i < left->edge_count; i++) labels = max_u64(labels, left->edges[i].label);
-    const size_t capacity = 1 << 16;
+    const size_t capacity = 1 << 15;
     Pair *pairs = malloc(capacity * sizeof *pairs);
     if (!pairs) abort();
-    pairs[0] = (Pair){closed(left, (uint64_t)1 << left->initial),
-                      closed(right, (uint64_t)1 << right->initial), 0};
+    pairs[0] = (Pair){after(left, NULL, 0), after(right, NULL, 0)};
     size_t missing = 0;
-    for (size_t next = 0, count = 1; next < count && !missing; next++) {
-        for (uint64_t label = 1; label <= labels; label++) {
-            const Pair pair = {closed(left, step(left, pairs[next].left, label)),
-                               closed(right, step(right, pairs[next].right, label)),
-                               pairs[next].length + 1};
-            if (pair.left && !pair.right) missing = pair.length;
-            size_t i = 0;
-            while (i < count && (pairs[i].left != pair.left || pairs[i].right != pair.right)) i++;
-            assert_true(i < capacity);
-            if (i == count) pairs[count++] = pair;
+    for (size_t next = 0, count = 1, length = 1; next < count && !missing; length++) {
+        for (const size_t end = count; next < end; next++) {
+            for (uint64_t label = 1; label <= labels; label++) {
+                const Pair pair = {after(left, &pairs[next].left, label),
+                                   after(right, &pairs[next].right, label)};
+                if (is_empty(&pair.left)) continue;
+                if (is_empty(&pair.right)) missing = length;
+                size_t i = 0;
+                while (i < count && memcmp(&pairs[i], &pair, sizeof pair) != 0) i++;
+                assert_true(i < capacity);
+                if (i == count) pairs[count++] = pair;
+            }
         }
     }
     free(pairs);

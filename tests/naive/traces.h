@@ -6,8 +6,12 @@
 
 #define NO_PATH SIZE_MAX
 
+enum {
+    MAX_TRACED_STATES = 1024 // for `naive_missing_trace`
+};
+
 // By the subset construction on both sides: the length of a shortest trace of `left` that `right`
-// lacks, or 0 if there is none. Each has at most 64 states.
+// lacks, or 0 if there is none.
 size_t naive_missing_trace(const Lts *left, const Lts *right);
 
 // The fewest edges on a path from the initial state whose visible labels are these, or NO_PATH.
