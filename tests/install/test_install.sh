@@ -4,6 +4,7 @@
 set -euo pipefail
 trap 'echo "Failed at line $LINENO: $BASH_COMMAND" >&2' ERR
 cmake=$1 build=$2
+here=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 export CC=$3
 unset LOCKSTEP_MODELS DESTDIR
 work=$(mktemp -d)
@@ -32,7 +33,7 @@ read -ra flags < <(PKG_CONFIG_PATH=${library%/*}/pkgconfig pkg-config --cflags -
 "$CC" -std=c11 -Wall -Wextra -Werror example.c "${flags[@]}" -o example
 ./example treiber.lks | grep -i linearizable >/dev/null
 
-cp "$(dirname "${BASH_SOURCE[0]}")/client.cmake" CMakeLists.txt
+cp "$here/client.cmake" CMakeLists.txt
 "$cmake" -S . -B client -DCMAKE_PREFIX_PATH="$prefix" -G "$4" >/dev/null
 "$cmake" --build client >/dev/null
 client/example treiber.lks | grep -i linearizable >/dev/null
@@ -46,10 +47,11 @@ completes() {
     COMP_WORDS=(lockstep "${@:2}")
     COMP_CWORD=$(($# - 1))
     _lockstep lockstep "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}" || true
-    [[ ${COMPREPLY[*]} == "$1" ]]
+    diff <(echo "$1") <(echo "${COMPREPLY[*]}")
 }
 completes sweep sw
 completes --parallel sweep --pa
 completes unbounded check --ops u
 completes safe,lock-free check --property safe,lo
 completes treiber.lks check t
+completes prefix resume p

@@ -3,7 +3,7 @@
 # Offers folders, and the files that match a pattern.
 _lockstep_files() {
     compopt -o filenames 2>/dev/null
-    mapfile -t COMPREPLY < <(compgen -d -- "$2"; [[ -z $1 ]] || compgen -f -X "!$1" -- "$2")
+    mapfile -t COMPREPLY < <(compgen -o plusdirs -f -X "!$1" -- "$2")
 }
 
 _lockstep_words() {
