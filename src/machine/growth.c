@@ -78,11 +78,11 @@ static void report_heap(Machine *machine) {
 }
 
 // The offset of a value beyond the limit, or -1.
-static int find_excess(const System *system, const Shape *shape, const Word *words, Needs needs) {
+static int find_excess(Word limit, const Shape *shape, const Word *words, Needs needs) {
     for (const Run *run = shape->runs; run < shape->runs + shape->scalars; run++) {
         if (run->field && !(run->field & needs)) continue;
         for (int i = run->offset; i < run->offset + run->length; i++) {
-            if (words[i] != WORD_EMPTY && llabs(words[i]) > system->max_value) return i;
+            if (words[i] != WORD_EMPTY && llabs(words[i]) > limit) return i;
         }
     }
     return -1;
@@ -94,12 +94,12 @@ static const char *variable_at(const Program *program, Type owner, int offset) {
     return variable->name;
 }
 
-static bool name_in_frame(const Machine *machine, char *text, size_t size) {
+static void name_in_frame(const Machine *machine, char *text, size_t size) {
     const System *system = machine->system;
     const Program *program = &system->program;
     const Shape *shape = frame_shape(system, system->layout, machine->self);
-    const int offset = find_excess(system, shape, machine->registers, 0);
-    if (offset < 0) return false;
+    const int offset = find_excess(system->max_value, shape, machine->registers, 0);
+    if (offset < 0) return;
     const Local *local = program->locals;
     while (offset >= local->slot + local->length) local++;
     if (local->thread_local_name) {
@@ -109,14 +109,13 @@ static bool name_in_frame(const Machine *machine, char *text, size_t size) {
         (void)snprintf(text, size, "a local value at line %u, in '%s',", origin->line,
                        origin->function);
     }
-    return true;
 }
 
-static bool name_in_memory(const Machine *machine, char *text, size_t size) {
+static bool name_in_memory(const Machine *machine, Word limit, char *text, size_t size) {
     const System *system = machine->system;
     const Program *program = &system->program;
     const Layout *layout = system->layout;
-    int offset = find_excess(system, &layout->shared, machine->memory, 0);
+    int offset = find_excess(limit, &layout->shared, machine->memory, 0);
     if (offset >= 0) {
         (void)snprintf(text, size, "shared '%s'", variable_at(program, TYPE_VOID, offset));
         return true;
@@ -125,7 +124,7 @@ static bool name_in_memory(const Machine *machine, char *text, size_t size) {
         const Word *words = node_words(machine, machine->order[i]);
         const Word type = words[0] >> 1;
         const Needs needs = machine->marks[machine->order[i]].needs | layout->pools[type];
-        offset = find_excess(system, &layout->nodes[type], words, needs);
+        offset = find_excess(limit, &layout->nodes[type], words, needs);
         if (offset < 0) continue;
         (void)snprintf(text, size, "field '%s.%s'", program->structs[type].name,
                        variable_at(program, (Type)(TYPE_STRUCT + type), offset));
@@ -140,7 +139,9 @@ static void report_value(Machine *machine) {
     if (llabs(machine->balance) > system->max_value) {
         (void)snprintf(what, sizeof what,
                        "the balance of 'adds' calls and 'removes' returns, for --capacity,");
-    } else if (!name_in_memory(machine, what, sizeof what)) {
+    } else if (!name_in_memory(machine, system->max_value, what, sizeof what) &&
+               !name_in_memory(machine, system->max_value / 2, what, sizeof what)) {
+        // A local that runs just ahead of a variable, as in `count++`, is not the one to blame.
         name_in_frame(machine, what, sizeof what);
     }
     error_record(&machine->error, ERROR_STOPPED,

@@ -291,4 +291,11 @@ void set_growth_limits(System *system, const GrowthLimits *limits, const Program
 // Says which limit the state that was just packed exceeds.
 void report_growth(Machine *machine);
 
+static inline bool within_limits(Machine *machine) {
+    const bool crowded = machine->packed_nodes - NODE_FIRST > machine->system->max_heap;
+    if (!UNLIKELY(crowded || machine->value_too_large)) return true;
+    report_growth(machine);
+    return false;
+}
+
 #endif

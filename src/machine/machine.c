@@ -187,11 +187,7 @@ static Next conclude(Machine *machine) {
 static Next deliver(Machine *machine, Successor *successor) {
     const System *system = machine->system;
     const uint32_t size = pack(machine, system->layout);
-    if (UNLIKELY(machine->value_too_large ||
-                 machine->packed_nodes - NODE_FIRST > system->max_heap)) {
-        report_growth(machine);
-        return NEXT_ERROR;
-    }
+    if (!within_limits(machine)) return NEXT_ERROR;
     machine->stepped_at_all = true;
     *successor = (Successor){.state = machine->packed,
                              .size = size,

@@ -46,6 +46,12 @@ void systems_destroy(Systems *systems);
 // specification has an `adds` method, and the client has neither a bound nor a capacity.
 bool systems_check_finite(const Systems *systems, Error *error);
 
+// Under an unbounded client, takes some seeded random walks, and fails as generation would if one
+// passes a growth limit, which generation itself might take hours to reach. Passes if a walk meets
+// a fault. Takes milliseconds, or under a second when it fails. `stop_reason` may be NULL.
+bool system_probe_growth(const System *system, const _Atomic(const char *) *stop_reason,
+                         Budget *budget, Error *error);
+
 // The source that the system's steps refer to.
 const Source *system_source(const System *system);
 

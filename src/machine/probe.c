@@ -1,0 +1,98 @@
+// Random walks that look for a state beyond the growth limits. A breadth-first search may need
+// ages to get that deep, where each node more doubles the states.
+#include "base/numbers.h"
+#include "machine/internal.h"
+
+#include <string.h>
+
+enum {
+    MAX_ALTERNATIVES = 16, // that a step is drawn from
+    GROWTH_WALKS = 8,
+    GROWTH_WALK_LENGTH = 6000,
+    FAULT_WALKS = 4000,
+    FAULT_WALK_LENGTH = 200,
+    FULL_SPEED_SIZE = 128, // bytes; a larger state counts as several steps
+};
+
+typedef struct {
+    Machine *machine;
+    uint8_t *state;
+    size_t size;
+    uint64_t seed;
+} Walker;
+
+static uint32_t draw(Walker *walker, uint32_t bound) {
+    walker->seed = spread(walker->seed ^ walker->seed >> 31) + 1;
+    return (uint32_t)((walker->seed >> 32) * bound >> 32);
+}
+
+// Leaves the state as it is if the thread has no step.
+static Outcome take_step(Walker *walker, uint32_t thread) {
+    Machine *machine = walker->machine;
+    Outcome result = OUTCOME_BLOCKED;
+    uint32_t found = 0;
+    machine_begin(machine, walker->state, walker->size);
+    if (!error_none(&machine->error)) return OUTCOME_ERROR;
+    machine_select(machine, thread);
+    for (uint32_t i = 0; i < MAX_ALTERNATIVES && machine_advance(machine); i++) {
+        const Outcome outcome = machine_attempt(machine);
+        if (outcome == OUTCOME_BLOCKED) continue;
+        if (outcome != OUTCOME_STEPPED) return outcome;
+        if (draw(walker, ++found) != 0) continue;
+        const uint32_t size = pack(machine, machine->system->layout);
+        if (!within_limits(machine)) return OUTCOME_ERROR;
+        memcpy(walker->state, machine->packed, size);
+        walker->size = size;
+        result = OUTCOME_STEPPED;
+    }
+    return result;
+}
+
+// A thread keeps running for `burst` steps on average. Ends with a fault, an error or neither.
+static Outcome walk(Walker *walker, size_t length, uint32_t burst) {
+    const System *system = walker->machine->system;
+    walker->size = system->initial_size;
+    memcpy(walker->state, system->initial, walker->size);
+    uint32_t thread = 0;
+    for (size_t i = 0; i < length; i += 1 + walker->size / FULL_SPEED_SIZE) {
+        const Outcome outcome = take_step(walker, thread);
+        if (outcome == OUTCOME_FAULT || outcome == OUTCOME_ERROR) return outcome;
+        if (outcome == OUTCOME_BLOCKED || draw(walker, burst) == 0) {
+            thread = draw(walker, system->client.threads);
+        }
+    }
+    return OUTCOME_STEPPED;
+}
+
+static bool probe(Walker *walker, Error *error) {
+    Outcome outcome = OUTCOME_STEPPED;
+    for (uint32_t i = 0; i < GROWTH_WALKS && outcome == OUTCOME_STEPPED; i++) {
+        outcome = walk(walker, GROWTH_WALK_LENGTH, i % 4 ? GROWTH_WALK_LENGTH / 3 : 8);
+    }
+    if (outcome != OUTCOME_ERROR) return true;
+    // A violation of safety is a verdict, and worth more. The search will find it if it is near.
+    const Error growth = walker->machine->error;
+    for (uint32_t i = 0; i < FAULT_WALKS && machine_keep_going(walker->machine); i++) {
+        if (walk(walker, FAULT_WALK_LENGTH, 2U << i % 4) == OUTCOME_FAULT) return true;
+    }
+    return FAIL(error, growth.kind, "%s", growth.message);
+}
+
+bool system_probe_growth(const System *system, const _Atomic(const char *) *stop_reason,
+                         Budget *budget, Error *error) {
+    if (system->client.ops != OPS_UNBOUNDED) return true;
+    Arena arena = {.budget = budget, .error = error};
+    const size_t sites = 2 * (size_t)system->program.point_count;
+    bool *all_racy = ARENA_ARRAY(&arena, bool, sites);
+    Walker walker = {.machine = machine_create(system, budget, error),
+                     .state = arena_alloc(&arena, system_max_state_size(system), 1)};
+    bool passed = all_racy && walker.machine && walker.state;
+    if (passed) {
+        walker.machine->racy = memset(all_racy, true, sites);
+        machine_watch(walker.machine, stop_reason);
+        passed = probe(&walker, error);
+    }
+    machine_destroy(walker.machine);
+    arena_free(&arena);
+    return passed;
+}
