@@ -1,0 +1,3 @@
+const ANSWER = 42;
+method void unused() {}
+method int f() when (false) { return ANSWER; }
