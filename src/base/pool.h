@@ -14,6 +14,10 @@ typedef struct Task {
     atomic_bool unfinished;
 } Task;
 
+static inline bool task_finished(const Task *task) {
+    return !atomic_load(&task->unfinished);
+}
+
 // `threads` counts the caller, so 1 starts none. Workers block all signals.
 Pool *pool_create(unsigned threads, Budget *budget, Error *error);
 void pool_destroy(Pool *pool);

@@ -3,13 +3,14 @@
 #include "base/records.h"
 
 enum {
-    BYTES_PER_EDGE = 5 * sizeof(uint64_t) + 10, // with half a node
+    BYTES_PER_EDGE = 2 * (5 * sizeof(uint64_t) + 10), // in both batches, with half a node
     MAX_EDGES = 1 << 20,
     MAX_CLASSES = 1 << 26, // bounds the time that saving them takes
     MOVES_PER_CLASS = 4,
 };
 
-Batch batch_create(Work *work, Arena *arena, Pass *pass, const PassInput *input) {
+void batch_pair_create(BatchPair *pair, Work *work, Arena *arena, Pass *pass,
+                       const PassInput *input) {
     const Graph *graph = input->nodes;
     // An eighth is left for sorting a wide node's moves.
     const size_t room = work_room(work) / 8 * 7;
@@ -24,16 +25,21 @@ Batch batch_create(Work *work, Arena *arena, Pass *pass, const PassInput *input)
     const size_t move_room = table_room - min_u64(table_room, classes * BYTES_PER_CLASS);
     const size_t moves = clamp_u64(move_room / sizeof(Name), 2 * edges,
                                    graph->transitions + EXTRA_MOVES * graph->states + 2 * edges);
-    Batch batch = {
-        .work = work, .pass = pass, .input = input, .node_capacity = nodes, .edge_capacity = edges};
-    batch.table = class_table_create(arena, work->store, &pass->log, input->rules, classes, moves);
-    batch.first = ARENA_ARRAY(arena, uint64_t, nodes + 1);
-    batch.earlier = ARENA_ARRAY(arena, uint64_t, nodes);
-    batch.places = ARENA_ARRAY(arena, uint32_t, nodes);
-    batch.labels = ARENA_ARRAY(arena, uint64_t, edges);
-    batch.leads = ARENA_ARRAY(arena, Lead, edges);
-    batch.values = ARENA_ARRAY(arena, uint64_t, 3 * edges);
-    return batch;
+    pair->table = class_table_create(arena, work->store, &pass->log, input->rules, classes, moves);
+    for (Batch *batch = pair->batches; batch < pair->batches + COUNT_OF(pair->batches); batch++) {
+        *batch = (Batch){.work = work,
+                         .pass = pass,
+                         .input = input,
+                         .table = &pair->table,
+                         .node_capacity = nodes,
+                         .edge_capacity = edges};
+        batch->first = ARENA_ARRAY(arena, uint64_t, nodes + 1);
+        batch->earlier = ARENA_ARRAY(arena, uint64_t, nodes);
+        batch->places = ARENA_ARRAY(arena, uint32_t, nodes);
+        batch->labels = ARENA_ARRAY(arena, uint64_t, edges);
+        batch->leads = ARENA_ARRAY(arena, Lead, edges);
+        batch->values = ARENA_ARRAY(arena, uint64_t, 3 * edges);
+    }
 }
 
 static size_t moves_needed(const Batch *batch) {
@@ -41,10 +47,10 @@ static size_t moves_needed(const Batch *batch) {
 }
 
 static void make_room(Batch *batch) {
-    if (class_table_has_room(&batch->table, batch->nodes + batch->edges, moves_needed(batch))) {
+    if (class_table_has_room(batch->table, batch->nodes + batch->edges, moves_needed(batch))) {
         return;
     }
-    class_table_empty(&batch->table);
+    class_table_empty(batch->table);
     batch->pass->repeats = true;
     batch->work->spills[SPILL_CLASS_TABLE]++;
 }
@@ -86,7 +92,7 @@ static void import_classes(Batch *batch, uint64_t *pairs, size_t count) {
             silent |= batch->labels[pairs[2 * end + 1]] == LABEL_SILENT;
         }
         const uint32_t place =
-            class_table_import(&batch->table, pairs[2 * start],
+            class_table_import(batch->table, pairs[2 * start],
                                silent && batch->input->rules.silent_steps, moves_needed(batch));
         for (size_t i = start; i < end; i++) {
             batch->leads[pairs[2 * i + 1]] = lead_of(LEADS_TO_CLASS, place);
@@ -94,27 +100,37 @@ static void import_classes(Batch *batch, uint64_t *pairs, size_t count) {
     }
 }
 
+static uint64_t *outside_edges_of(const Batch *batch) {
+    return batch->values + batch->edges;
+}
+
+static uint64_t *outside_targets_of(const Batch *batch) {
+    return batch->values + 2 * batch->edges;
+}
+
 static void read_edges(Batch *batch, uint64_t first_edge) {
     Store *store = batch->work->store;
     const PassInput *input = batch->input;
-    const ClassTable *table = &batch->table;
-    make_room(batch);
     column_read(store, input->nodes->label, first_edge, batch->labels, batch->edges);
     column_read(store, input->nodes->target, first_edge, batch->leads, batch->edges);
     column_read(store, input->earlier, batch->first_node, batch->earlier, batch->nodes);
     if (!input->acyclic) {
         column_gather(store, input->earlier, batch->leads, batch->values, batch->edges);
     }
-    if (!work_ok(batch->work)) return;
+    batch->outside = sort_out_edges(batch, outside_edges_of(batch), outside_targets_of(batch));
+}
 
-    uint64_t *edges = batch->values + batch->edges;
-    uint64_t *records = edges + batch->edges;
-    const size_t outside = sort_out_edges(batch, edges, records);
-    column_gather(store, batch->pass->classes, records, records, outside);
+void batch_resolve(Batch *batch) {
+    const ClassTable *table = batch->table;
+    const uint64_t *edges = outside_edges_of(batch);
+    uint64_t *records = outside_targets_of(batch);
+    make_room(batch);
+    column_gather(batch->work->store, batch->pass->classes, records, records, batch->outside);
+    if (!work_ok(batch->work)) return;
     // The pairs grow over the scratch that has been read by then.
     uint64_t *pairs = batch->values;
     size_t logged = 0;
-    for (size_t i = 0; i < outside && work_ok(batch->work); i++) {
+    for (size_t i = 0; i < batch->outside; i++) {
         const uint64_t edge = edges[i];
         if (records[i] >= table->first_record) {
             batch->leads[edge] = table->founded[records[i] - table->first_record].place;
@@ -126,10 +142,10 @@ static void read_edges(Batch *batch, uint64_t first_edge) {
     import_classes(batch, pairs, logged);
 }
 
-bool batch_take_nodes(Batch *batch) {
+void batch_read_nodes(Batch *batch, uint64_t first_node) {
     const Graph *graph = batch->input->nodes;
     uint64_t *first = batch->first;
-    batch->first_node = batch->pass->cursor;
+    batch->first_node = first_node;
     const size_t wanted = min_u64(batch->edge_capacity, work_best_batch(batch->work));
     const size_t offered =
         clamp_u64(wanted / (graph->transitions / graph->states + 1), 1,
@@ -141,11 +157,10 @@ bool batch_take_nodes(Batch *batch) {
     while (batch->nodes < offered && first[batch->nodes + 1] <= batch->edge_capacity)
         batch->nodes++;
     batch->edges = first[batch->nodes];
-    if (batch->nodes > 0) read_edges(batch, first_edge);
-    return batch->nodes > 0;
+    read_edges(batch, first_edge);
 }
 
-bool batch_take_wide_edges(Batch *batch) {
+bool batch_read_wide_edges(Batch *batch) {
     uint64_t bounds[2];
     batch->first_node = batch->pass->cursor;
     column_read(batch->work->store, batch->input->nodes->first, batch->first_node, bounds, 2);
@@ -160,6 +175,6 @@ bool batch_take_wide_edges(Batch *batch) {
 
 bool batch_safe_point(Batch *batch) {
     if (!work_due(batch->work)) return true;
-    class_table_save(&batch->table);
+    class_table_save(batch->table);
     return work_safe_point(batch->work);
 }

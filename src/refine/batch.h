@@ -5,30 +5,42 @@
 #include "refine/pass.h"
 
 typedef struct {
+    Task task; // classifies its nodes
     Work *work;
     Pass *pass;
     const PassInput *input;
-    ClassTable table;
+    ClassTable *table;
     size_t node_capacity, edge_capacity;
 
     uint64_t first_node;
     size_t nodes, edges;
     uint64_t *first;   // by node, from 0, with one more at the end
-    uint64_t *earlier; // by node
+    uint64_t *earlier; // by node: its class in the round before, and once classified its record
     uint32_t *places;  // by node, once classified
     uint64_t *labels;
     Lead *leads;
     uint64_t *values; // scratch: three words an edge
+    size_t outside;   // how many edges lead to this pass's classes of nodes before the batch
 } Batch;
 
-// Makes the batch and its table from the room that there is. Check the arena's error afterwards.
-Batch batch_create(Work *work, Arena *arena, Pass *pass, const PassInput *input);
+// While one batch is classified, the other is read.
+typedef struct {
+    ClassTable table;
+    Batch batches[2];
+} BatchPair;
 
-// Takes the next nodes of the pass. If the very next is too wide, it takes none, and returns false.
-bool batch_take_nodes(Batch *batch);
+// Takes most of the room that there is. Check the arena's error afterwards.
+void batch_pair_create(BatchPair *pair, Work *work, Arena *arena, Pass *pass,
+                       const PassInput *input);
 
-// Takes the next edges of the wide node. Returns false when there are no more.
-bool batch_take_wide_edges(Batch *batch);
+// Reads the nodes from `first_node` on: none, if that one is too wide. It does not use the table.
+void batch_read_nodes(Batch *batch, uint64_t first_node);
+
+// Reads the next edges of the wide node. Returns false when there are no more.
+bool batch_read_wide_edges(Batch *batch);
+
+// Makes room in the table, and brings in the classes of the nodes before the batch that it needs.
+void batch_resolve(Batch *batch);
 
 // Classifies the pass's next node, which is too wide for a batch. Resumable.
 bool classify_wide_node(Batch *batch);

@@ -70,10 +70,31 @@ static void list_settled(const Window *window) {
     }
 }
 
-static void settle_window(Window *window) {
+typedef struct {
+    Task task;
+    Window *window;
+    uint32_t found;
+} Ordering;
+
+static void order_window(Task *task) {
+    Ordering *ordering = (Ordering *)task;
+    ordering->found = window_order(ordering->window);
+}
+
+static void settle_window(Work *work, Window *window, Meanwhile meanwhile) {
     Components *components = window->components;
     window_link(window, FAR_FLAG_UNSETTLED);
-    const uint32_t found = window_order(window);
+    Ordering ordering = {.task.run = order_window, .window = window};
+    if (meanwhile.step) {
+        pool_submit(work->pool, &ordering.task);
+        // With no other thread, the search starts only once it is waited for.
+        for (bool more = pool_threads(work->pool) > 1; more && !task_finished(&ordering.task);) {
+            more = meanwhile.step(meanwhile.context);
+        }
+        pool_wait(work->pool, &ordering.task);
+    } else {
+        order_window(&ordering.task);
+    }
     uint64_t *values = window->batch.source;
     uint64_t settled = 0;
     for (uint32_t node = 0; node < window->count;) {
@@ -93,7 +114,7 @@ static void settle_window(Window *window) {
         column_write(window->store, components->component, window->low + start, values, count);
     }
     if (components->list_members) list_settled(window);
-    components->count += found;
+    components->count += ordering.found;
     components->changes += settled;
     components->unsettled -= settled;
 }
@@ -187,7 +208,7 @@ static void end_sweep(Work *work, Components *components) {
 }
 
 // Collecting reads no edges, and must not be left half done, so no state is too wide for it.
-static void sweep_window(Work *work, Window *window) {
+static void sweep_window(Work *work, Window *window, Meanwhile meanwhile) {
     Components *components = window->components;
     const uint64_t passed = window_choose(window, components->stage != COMPONENTS_COLLECT);
     if (!work_ok(work)) return;
@@ -196,7 +217,7 @@ static void sweep_window(Work *work, Window *window) {
         return;
     }
     switch (components->stage) {
-    case COMPONENTS_SETTLE: settle_window(window); break;
+    case COMPONENTS_SETTLE: settle_window(work, window, meanwhile); break;
     case COMPONENTS_COMPARE: compare_marks(window); break;
     case COMPONENTS_COLLECT: collect_marked(window); break;
     default: mark_window(window); break;
@@ -210,7 +231,7 @@ static void sweep_window(Work *work, Window *window) {
     }
 }
 
-static bool solve_ranges(Work *work, Window *window) {
+static bool solve_ranges(Work *work, Window *window, Meanwhile meanwhile) {
     Components *components = window->components;
     const Graph *graph = window->graph;
     if (components->stage == COMPONENTS_START) {
@@ -228,7 +249,7 @@ static bool solve_ranges(Work *work, Window *window) {
             TRY(paged_search(work, components, graph, window->filter));
             begin_range(window);
         } else {
-            sweep_window(work, window);
+            sweep_window(work, window, meanwhile);
             const uint64_t left = components->stage == COMPONENTS_CUT
                                       ? components->top
                                       : components->bottom + components->unsettled;
@@ -240,13 +261,18 @@ static bool solve_ranges(Work *work, Window *window) {
     return work_ok(work);
 }
 
-bool components_find(Work *work, Components *components, const Graph *graph, EdgeFilter filter) {
+bool components_find_meanwhile(Work *work, Components *components, const Graph *graph,
+                               EdgeFilter filter, Meanwhile meanwhile) {
     if (components->stage == COMPONENTS_DONE || components->gave_up) return work_ok(work);
     Arena arena = work_arena(work);
     Window window = window_create(work, &arena, components, graph, filter);
-    const bool ok = work_ok(work) && solve_ranges(work, &window);
+    const bool ok = work_ok(work) && solve_ranges(work, &window, meanwhile);
     arena_free(&arena);
     return ok;
+}
+
+bool components_find(Work *work, Components *components, const Graph *graph, EdgeFilter filter) {
+    return components_find_meanwhile(work, components, graph, filter, (Meanwhile){0});
 }
 
 void components_drop(Store *store, Components *components) {

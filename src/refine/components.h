@@ -57,6 +57,16 @@ typedef struct {
 // Decomposes the graph of the selected edges. Resumable.
 bool components_find(Work *work, Components *components, const Graph *graph, EdgeFilter filter);
 
+// Work for the caller's thread while another searches a window: `step` does a little, with no safe
+// point, and returns whether there is more. It may use what is settled so far, and set `gave_up`.
+typedef struct {
+    bool (*step)(void *context);
+    void *context;
+} Meanwhile;
+
+bool components_find_meanwhile(Work *work, Components *components, const Graph *graph,
+                               EdgeFilter filter, Meanwhile meanwhile);
+
 // Drops the columns and zeroes the struct.
 void components_drop(Store *store, Components *components);
 

@@ -1,5 +1,9 @@
 #include "refine/condense.h"
 
+enum {
+    PROBE_STEPS = 4096
+};
+
 void condensation_drop(Store *store, Condensation *condensation) {
     graph_drop(store, &condensation->nodes);
     components_drop(store, &condensation->components);
@@ -10,7 +14,9 @@ static void begin_attempt(Store *store, Condensation *condensation, const Graph 
                           bool acyclic, bool silent_steps) {
     condensation_drop(store, condensation);
     condensation->acyclic = acyclic;
-    condensation->stage = acyclic || silent_steps ? CONDENSE_ORDER : CONDENSE_DONE;
+    condensation->stage = acyclic || silent_steps ? CONDENSE_RUNNING : CONDENSE_DONE;
+    if (condensation->stage == CONDENSE_DONE) return;
+    graph_create(store, &condensation->nodes, graph->states, graph->transitions);
     condensation->components.list_members = true;
     condensation->components.only_if_easy =
         acyclic && (graph->visible_cycles != VISIBLE_CYCLES_NONE || !silent_steps);
@@ -52,58 +58,106 @@ static bool append_batch(Store *store, Condensation *condensation, const ListedE
     return true;
 }
 
-static bool copy_edges(Work *work, Condensation *condensation, const Graph *graph,
-                       ListedEdges *batch) {
-    Store *store = work->store;
-    const Components *components = &condensation->components;
-    while (listed_edges_next(store, graph, components->members, &condensation->cursor, batch)) {
-        column_gather(store, components->component, batch->state, batch->state, batch->states);
-        column_gather(store, components->component, batch->target, batch->target, batch->edges);
-        TRY(work_ok(work));
-        if (!append_batch(store, condensation, batch)) {
-            begin_attempt(store, condensation, graph, false, true);
-            return true;
-        }
-        progress_report(&work->progress, "merging silent cycles", condensation->cursor.position,
-                        graph->states);
-        TRY(work_safe_point(work));
-    }
-    Graph *nodes = &condensation->nodes;
-    column_set(store, nodes->first, nodes->states, nodes->transitions);
-    column_drop(store, &condensation->components.members);
-    condensation->stage = CONDENSE_DONE;
+typedef struct {
+    Work *work;
+    Condensation *condensation;
+    const Graph *graph;
+    ListedEdges batch;
+} Copying;
+
+// Copies a batch of the edges of the states that are ordered. Returns false if there is none.
+static bool copy_batch(void *context) {
+    Copying *copying = context;
+    Store *store = copying->work->store;
+    Components *components = &copying->condensation->components;
+    ListedEdges *batch = &copying->batch;
+    TRY(!components->gave_up && listed_edges_next(store, copying->graph, components->members,
+                                                  &copying->condensation->cursor, batch));
+    column_gather(store, components->component, batch->state, batch->state, batch->states);
+    column_gather(store, components->component, batch->target, batch->target, batch->edges);
+    TRY(work_ok(copying->work));
+    components->gave_up = !append_batch(store, copying->condensation, batch);
     return true;
 }
 
-static bool copy(Work *work, Condensation *condensation, const Graph *graph) {
+// Where all edges are ordered, a state's targets are settled before it is, so its edges can be
+// copied while the next states are searched.
+static bool order(Copying *copying) {
+    Work *work = copying->work;
+    Condensation *condensation = copying->condensation;
+    const EdgeFilter filter = {.kind = condensation->acyclic ? EDGES_ALL : EDGES_SILENT};
+    const Meanwhile meanwhile = {condensation->acyclic ? copy_batch : NULL, copying};
+    return components_find_meanwhile(work, &condensation->components, copying->graph, filter,
+                                     meanwhile);
+}
+
+static bool copy_rest(Copying *copying) {
+    while (copy_batch(copying)) {
+        progress_report(&copying->work->progress, "merging silent cycles",
+                        copying->condensation->cursor.position, copying->graph->states);
+        TRY(work_safe_point(copying->work));
+    }
+    return work_ok(copying->work);
+}
+
+static bool run_stage(Work *work, Condensation *condensation, const Graph *graph, size_t batch,
+                      bool (*stage)(Copying *copying)) {
     Arena arena = work_arena(work);
-    ListedEdges batch = listed_edges_create(&arena, work_batch(work, LISTED_EDGE_BYTES / 2 + 4));
-    const bool ok = work_ok(work) && copy_edges(work, condensation, graph, &batch);
+    Copying copying = {work, condensation, graph, listed_edges_create(&arena, batch)};
+    const bool ok = work_ok(work) && stage(&copying);
     arena_free(&arena);
     return ok;
 }
 
-static bool order(Work *work, Condensation *condensation, const Graph *graph, bool silent_steps) {
+static bool attempt(Work *work, Condensation *condensation, const Graph *graph, bool silent_steps) {
     Components *components = &condensation->components;
-    const EdgeFilter filter = {.kind = condensation->acyclic ? EDGES_ALL : EDGES_SILENT};
-    TRY(components_find(work, components, graph, filter));
-    if (components->gave_up || (components->cyclic && !silent_steps)) {
+    const size_t small_batch = clamp_u64(work_room(work) / 8 / LISTED_EDGE_BYTES, 8, 1U << 13);
+    TRY(run_stage(work, condensation, graph, condensation->acyclic ? small_batch : 1, order));
+    components->gave_up |= components->cyclic && !silent_steps;
+    // Most of the room goes to this one batch: each may read every page of the graph.
+    const size_t large_batch = work_batch(work, LISTED_EDGE_BYTES / 2 + 4);
+    TRY(run_stage(work, condensation, graph, large_batch, copy_rest));
+    if (components->gave_up) {
         begin_attempt(work->store, condensation, graph, false, silent_steps);
-    } else {
-        graph_create(work->store, &condensation->nodes, components->count, graph->transitions);
-        condensation->stage = CONDENSE_COPY;
+        return true;
     }
+    Graph *nodes = &condensation->nodes;
+    column_set(work->store, nodes->first, nodes->states, nodes->transitions);
+    column_drop(work->store, &components->members);
+    condensation->stage = CONDENSE_DONE;
     return true;
+}
+
+// Follows one path from the initial state, to see whether it comes
+// round. Most systems that have a visible cycle show one at once, which saves a vain attempt.
+static bool meets_visible_cycle(Store *store, const Graph *graph) {
+    uint64_t state = graph->initial;
+    uint64_t milestone = state;
+    bool visible = false;
+    for (uint64_t step = 1; step <= PROBE_STEPS; step++) {
+        uint64_t bounds[2];
+        column_read(store, graph->first, state, bounds, 2);
+        TRY(bounds[0] < bounds[1]);
+        const uint64_t edge = bounds[0] + (spread(state) >> 32) % (bounds[1] - bounds[0]);
+        visible |= column_get(store, graph->label, edge) != LABEL_SILENT;
+        state = column_get(store, graph->target, edge);
+        if (state == milestone) return visible;
+        if (step == power_of_two_above(step)) {
+            milestone = state;
+            visible = false;
+        }
+    }
+    return false;
 }
 
 bool condense(Work *work, Condensation *condensation, const Graph *graph, bool silent_steps) {
     if (condensation->stage == CONDENSE_START) {
-        const bool hopeful = graph->visible_cycles != VISIBLE_CYCLES_LIKELY;
+        const bool hopeful = graph->visible_cycles == VISIBLE_CYCLES_NONE ||
+                             (graph->visible_cycles == VISIBLE_CYCLES_UNKNOWN &&
+                              !meets_visible_cycle(work->store, graph));
         begin_attempt(work->store, condensation, graph, hopeful, silent_steps);
     }
-    while (condensation->stage != CONDENSE_DONE) {
-        TRY(condensation->stage == CONDENSE_ORDER ? order(work, condensation, graph, silent_steps)
-                                                  : copy(work, condensation, graph));
-    }
+    while (condensation->stage != CONDENSE_DONE)
+        TRY(attempt(work, condensation, graph, silent_steps));
     return work_ok(work);
 }

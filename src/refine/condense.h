@@ -15,8 +15,7 @@ typedef struct {
 
     enum {
         CONDENSE_START,
-        CONDENSE_ORDER,
-        CONDENSE_COPY,
+        CONDENSE_RUNNING,
         CONDENSE_DONE,
     } stage;
     ListCursor cursor;

@@ -2,40 +2,61 @@
 
 #include "refine/batch.h"
 
-static void classify_batch(Batch *batch) {
-    uint64_t *records = batch->values;
+static void classify_batch(Task *task) {
+    const Batch *batch = (const Batch *)task;
     for (size_t i = 0; i < batch->nodes; i++) {
         const Node node = {.number = batch->first_node + i,
                            .earlier_class = batch->earlier[i],
                            .degree = batch->first[i + 1] - batch->first[i],
                            .labels = batch->labels + batch->first[i],
                            .leads = batch->leads + batch->first[i]};
-        batch->places[i] = classify_node(&batch->table, &node, batch->places);
-        records[i] = batch->table.classes[batch->places[i]].record;
+        batch->places[i] = classify_node(batch->table, &node, batch->places);
+        batch->earlier[i] = batch->table->classes[batch->places[i]].record;
     }
-    column_append(batch->work->store, batch->pass->classes, records, batch->nodes);
-    batch->pass->cursor += batch->nodes;
+}
+
+static void classify_and_read_on(Batch *batch, Batch *next) {
+    Work *work = batch->work;
+    Pass *pass = batch->pass;
+    const uint64_t end = batch->first_node + batch->nodes;
+    batch->task.run = classify_batch;
+    // A class from the log may have its moves there, which a worker must not read.
+    if (pass->repeats && batch->input->rules.silent_steps) {
+        classify_batch(&batch->task);
+    } else {
+        pool_submit(work->pool, &batch->task);
+    }
+    if (end < batch->input->nodes->states) batch_read_nodes(next, end);
+    pool_wait(work->pool, &batch->task);
+    column_append(work->store, pass->classes, batch->earlier, batch->nodes);
+    pass->cursor = end;
 }
 
 // Where the table has held every class, only the founders are of use after the pass.
 static void save_founders(const Batch *batch) {
     Store *store = batch->work->store;
     const Column founders = batch->pass->log.founders;
-    for (uint64_t i = column_size(store, founders); i < batch->table.founded_count; i++) {
-        column_push(store, founders, batch->table.founded[i].node);
+    for (uint64_t i = column_size(store, founders); i < batch->table->founded_count; i++) {
+        column_push(store, founders, batch->table->founded[i].node);
     }
 }
 
-static bool classify_all(Batch *batch) {
+static bool classify_all(BatchPair *pair) {
+    Batch *batch = &pair->batches[0];
     Work *work = batch->work;
     Pass *pass = batch->pass;
     const uint64_t nodes = batch->input->nodes->states;
-    pass->repeats |= batch->table.first_record > 0;
-    while (pass->cursor < nodes) {
-        const bool taken = !pass->wide.moves && batch_take_nodes(batch);
+    pass->repeats |= pair->table.first_record > 0;
+    for (bool read = false; pass->cursor < nodes;) {
+        if (!read) batch_read_nodes(batch, pass->cursor);
         TRY(work_ok(work));
-        if (taken) {
-            classify_batch(batch);
+        read = batch->nodes > 0 && !pass->wide.moves;
+        if (read) {
+            Batch *next = &pair->batches[batch == pair->batches];
+            batch_resolve(batch);
+            TRY(work_ok(work));
+            classify_and_read_on(batch, next);
+            batch = next;
         } else {
             TRY(classify_wide_node(batch));
         }
@@ -43,7 +64,7 @@ static bool classify_all(Batch *batch) {
         TRY(batch_safe_point(batch));
     }
     if (pass->repeats) {
-        class_table_save(&batch->table);
+        class_table_save(batch->table);
     } else {
         save_founders(batch);
     }
@@ -62,8 +83,9 @@ bool pass_run(Work *work, Pass *pass, const PassInput *input) {
     }
     if (pass->stage == PASS_CLASSIFY) {
         Arena arena = work_arena(work);
-        Batch batch = batch_create(work, &arena, pass, input);
-        const bool ok = work_ok(work) && classify_all(&batch);
+        BatchPair pair;
+        batch_pair_create(&pair, work, &arena, pass, input);
+        const bool ok = work_ok(work) && classify_all(&pair);
         arena_free(&arena);
         TRY(ok);
     }

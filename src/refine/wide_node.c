@@ -5,7 +5,7 @@
 #include <xxhash.h>
 
 static void append_moves(const Batch *batch, WideNode *wide) {
-    const ClassTable *table = &batch->table;
+    const ClassTable *table = batch->table;
     Name *moves = (Name *)batch->values;
     size_t count = 0;
     for (size_t i = 0; i < batch->edges; i++) {
@@ -32,13 +32,14 @@ static bool sort_moves(Batch *batch, WideNode *wide) {
         column_append(work->store, wide->moves, &origin.high, 2);
         work->spills[SPILL_SIGNATURE]++;
     }
-    while (batch_take_wide_edges(batch)) {
+    while (batch_read_wide_edges(batch)) {
+        batch_resolve(batch);
         TRY(work_ok(work));
         append_moves(batch, wide);
         TRY(batch_safe_point(batch));
     }
     // From here on the table has nothing unsaved, so any safe point will do.
-    class_table_empty(&batch->table);
+    class_table_empty(batch->table);
     pass->repeats = true;
     TRY(wide->sorted || sort_records(work, &pass->sort, &wide->moves, 2));
     wide->sorted = true;
@@ -55,7 +56,7 @@ static size_t read_moves(const Batch *batch, const WideNode *wide, uint64_t firs
 }
 
 static bool test_highest(Batch *batch, const WideNode *wide, bool *belongs) {
-    ClassTable *table = &batch->table;
+    ClassTable *table = batch->table;
     *belongs = wide->height > 0 && table->rules.silent_steps;
     if (!*belongs) return true;
     const uint32_t place = class_table_import(table, wide->highest_record, true, 0);
@@ -99,7 +100,7 @@ bool classify_wide_node(Batch *batch) {
     TRY(sort_moves(batch, wide) && test_highest(batch, wide, &belongs));
     uint64_t record = wide->highest_record;
     TRY(belongs || found_class(batch, wide, &record));
-    class_table_empty(&batch->table);
+    class_table_empty(batch->table);
     column_push(store, pass->classes, record);
     column_drop(store, &wide->moves);
     *wide = (WideNode){0};

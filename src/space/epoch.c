@@ -54,22 +54,47 @@ void inbox_append(Store *store, Column *inbox, const uint8_t *state, uint32_t si
     column_append_bytes(store, *inbox, state, size);
 }
 
+typedef struct {
+    const uint8_t *state;
+    uint32_t size, hash;
+} Entry;
+
+// Gives the entry at `*next` and moves past it, unless it is cut off by `end`.
+static bool parse_entry(const uint8_t **next, const uint8_t *end, Entry *entry) {
+    TRY(*next < end);
+    uint32_t size = **next;
+    const size_t header = size == LONG_ENTRY ? MAX_ENTRY_HEADER : 1;
+    TRY(header <= (size_t)(end - *next));
+    if (size == LONG_ENTRY) memcpy(&size, *next + 1, sizeof size);
+    TRY(header + size <= (size_t)(end - *next));
+    *entry = (Entry){*next + header, size, state_hash(*next + header, size)};
+    *next += header + size;
+    return true;
+}
+
 // Adds the whole entries among the buffer's first `filled` bytes. Returns how many bytes they are.
 static size_t add_entries(Epoch *epoch, size_t filled) {
     const size_t entry_capacity = epoch->edge_capacity * sizeof(EpochEdge) / sizeof(uint32_t);
-    size_t taken = 0;
-    while (taken < filled && epoch->entry_count < entry_capacity) {
-        uint32_t size = epoch->buffer[taken];
-        const size_t start = taken + (size == LONG_ENTRY ? MAX_ENTRY_HEADER : 1);
-        if (start > filled) break;
-        if (size == LONG_ENTRY) memcpy(&size, epoch->buffer + taken + 1, sizeof size);
-        if (start + size > filled || !state_set_has_room(&epoch->states, size)) break;
-        const uint8_t *state = epoch->buffer + start;
-        epoch->entries[epoch->entry_count++] =
-            state_set_add(&epoch->states, state, size, state_hash(state, size));
-        taken = start + size;
+    StateSet *states = &epoch->states;
+    const uint8_t *next = epoch->buffer;
+    const uint8_t *added = next;
+    Entry entries[4 * PREFETCH_DISTANCE];
+    for (size_t count = COUNT_OF(entries); count == COUNT_OF(entries);) {
+        for (count = 0; count < COUNT_OF(entries) &&
+                        parse_entry(&next, epoch->buffer + filled, &entries[count]);
+             count++) {
+            __builtin_prefetch(&states->slots[state_set_home(states, entries[count].hash)]);
+        }
+        for (const Entry *entry = entries; entry < entries + count; entry++) {
+            if (epoch->entry_count == entry_capacity || !state_set_has_room(states, entry->size)) {
+                return (size_t)(added - epoch->buffer);
+            }
+            epoch->entries[epoch->entry_count++] =
+                state_set_add(states, entry->state, entry->size, entry->hash);
+            added = entry->state + entry->size;
+        }
     }
-    return taken;
+    return (size_t)(added - epoch->buffer);
 }
 
 // Returns whether it has come to the end of the inbox.

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 
 #include <string.h>
+#include <sys/mman.h>
 
 enum {
     SINK_FRAME = 1, // takes the writes of a failed store
@@ -12,6 +13,8 @@ enum {
 
 // Bounds how long a checkpoint takes, however large the cache is.
 static const size_t max_dirty_bytes = 256 * MIB;
+
+static const size_t supply_step = 4 * MIB;
 
 static size_t page_size_of(const Cache *cache) {
     return (size_t)1 << cache->page_shift;
@@ -47,6 +50,7 @@ bool cache_open(Cache *cache, Segments *segments, Pool *pool, size_t memory, siz
 }
 
 void cache_close(Cache *cache) {
+    if (cache->pool) pool_wait(cache->pool, &cache->supply.task);
     budget_free(cache->memory);
     budget_free(cache->frames);
     budget_free(cache->blocks);
@@ -159,8 +163,31 @@ static bool evict_one(Cache *cache) {
     }
 }
 
+static void populate(Task *task) {
+    const Supply *supply = (const Supply *)task;
+    // Only a head start: where this fails, pages are supplied as they are touched.
+    (void)madvise(supply->start, (size_t)(supply->end - supply->start), MADV_POPULATE_WRITE);
+}
+
+static void supply_ahead(Cache *cache) {
+    Supply *supply = &cache->supply;
+    uint8_t *touched = frame_memory(cache, cache->frames_touched);
+    const size_t to_boundary = -(uintptr_t)touched % supply_step;
+    const size_t left = (size_t)(cache->frame_count - cache->frames_touched) << cache->page_shift;
+    if (pool_threads(cache->pool) == 1 || (size_t)(touched - cache->memory) < supply_step ||
+        left < to_boundary + supply_step || supply->end == touched + to_boundary + supply_step ||
+        !task_finished(&supply->task)) {
+        return;
+    }
+    supply->task.run = populate;
+    supply->start = touched + to_boundary;
+    supply->end = supply->start + supply_step;
+    pool_submit(cache->pool, &supply->task);
+}
+
 static uint32_t take_frame(Cache *cache) {
     if (!cache->free_frames && cache->frames_touched < cache->frame_count) {
+        supply_ahead(cache);
         return cache->frames_touched++;
     }
     if (!cache->free_frames && !evict_one(cache)) return 0;

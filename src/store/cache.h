@@ -32,6 +32,12 @@ enum {
     MAX_BUNDLE = 48 // pages written at once
 };
 
+// A worker has the system supply the memory that the cache will grow into next.
+typedef struct {
+    Task task;
+    uint8_t *start, *end;
+} Supply;
+
 typedef struct {
     Segments *segments;
     Pool *pool;
@@ -43,6 +49,7 @@ typedef struct {
     uint32_t dirty, dirty_limit;
     size_t bundle_pages;
     uint8_t *blocks; // a bundle being written, or a block being read
+    Supply supply;
 } Cache;
 
 bool cache_open(Cache *cache, Segments *segments, Pool *pool, size_t memory, size_t page_size);

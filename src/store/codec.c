@@ -1,5 +1,7 @@
 #include "store/codec.h"
 
+#include "base/vectorised.h"
+
 #include <lz4.h>
 #include <string.h>
 
@@ -50,7 +52,7 @@ DEFINE_PLANES(16)
 DEFINE_PLANES(32)
 DEFINE_PLANES(64)
 
-static const void *split_planes(PageFormat format, const void *page, uint8_t *planes) {
+VECTORISED static const void *split_planes(PageFormat format, const void *page, uint8_t *planes) {
     const bool delta = format.coding == COLUMN_SMOOTH;
     switch (format.width) {
     case 2: split_16(page, format.size / 2, delta, planes); return planes;
@@ -60,7 +62,7 @@ static const void *split_planes(PageFormat format, const void *page, uint8_t *pl
     }
 }
 
-static void join_planes(PageFormat format, const uint8_t *planes, void *page) {
+VECTORISED static void join_planes(PageFormat format, const uint8_t *planes, void *page) {
     const bool delta = format.coding == COLUMN_SMOOTH;
     switch (format.width) {
     case 2: join_16(planes, format.size / 2, delta, page); break;

@@ -1,6 +1,7 @@
 #include "store/column.h"
 
 #include "base/numbers.h"
+#include "base/vectorised.h"
 #include "store/internal.h"
 
 #include <string.h>
@@ -63,51 +64,53 @@ uint64_t column_size(const Store *store, Column column) {
 #define CONVERT(To, to, From, from, count)                                                         \
     for (size_t i = 0; i < (count); i++) ((To *)(to))[i] = (To)((const From *)(from))[i]
 
-static void read_entries(Store *store, ColumnPages *pages, uint64_t first,
-                         uint64_t *restrict values, size_t count) {
-    const unsigned shift = entries_shift(store, pages);
-    while (count > 0) {
-        const size_t place = place_in_page(first, shift);
-        const size_t run = min_u64(count, ((size_t)1 << shift) - place);
-        const uint8_t *from =
-            cache_read(&store->cache, pages, first >> shift) + (place << pages->width_shift);
-        switch (pages->width_shift) {
-        case 0: CONVERT(uint64_t, values, uint8_t, from, run); break;
-        case 1: CONVERT(uint64_t, values, uint16_t, from, run); break;
-        case 2: CONVERT(uint64_t, values, uint32_t, from, run); break;
-        default: memcpy(values, from, run * sizeof *values); break;
-        }
-        first += run;
-        values += run;
-        count -= run;
+VECTORISED static void widen_values(uint64_t *restrict values, const uint8_t *restrict entries,
+                                    unsigned width_shift, size_t count) {
+    switch (width_shift) {
+    case 0: CONVERT(uint64_t, values, uint8_t, entries, count); break;
+    case 1: CONVERT(uint64_t, values, uint16_t, entries, count); break;
+    case 2: CONVERT(uint64_t, values, uint32_t, entries, count); break;
+    default: memcpy(values, entries, count * sizeof *values); break;
     }
 }
 
-static void write_entries(Store *store, ColumnPages *pages, uint64_t first,
-                          const uint64_t *restrict values, size_t count) {
-    const unsigned shift = entries_shift(store, pages);
-    if (count > 0) pages->size = max_u64(pages->size, first + count);
-    while (count > 0) {
-        const size_t place = place_in_page(first, shift);
-        const size_t run = min_u64(count, ((size_t)1 << shift) - place);
-        uint8_t *to =
-            cache_write(&store->cache, pages, first >> shift) + (place << pages->width_shift);
-        switch (pages->width_shift) {
-        case 0: CONVERT(uint8_t, to, uint64_t, values, run); break;
-        case 1: CONVERT(uint16_t, to, uint64_t, values, run); break;
-        case 2: CONVERT(uint32_t, to, uint64_t, values, run); break;
-        default: memcpy(to, values, run * sizeof *values); break;
-        }
-        first += run;
-        values += run;
-        count -= run;
+VECTORISED static void narrow_values(uint8_t *restrict entries, const uint64_t *restrict values,
+                                     unsigned width_shift, size_t count) {
+    switch (width_shift) {
+    case 0: CONVERT(uint8_t, entries, uint64_t, values, count); break;
+    case 1: CONVERT(uint16_t, entries, uint64_t, values, count); break;
+    case 2: CONVERT(uint32_t, entries, uint64_t, values, count); break;
+    default: memcpy(entries, values, count * sizeof *values); break;
     }
 }
 
-static uint64_t union_of(const uint64_t *values, size_t count) {
+VECTORISED static uint64_t union_of(const uint64_t *values, size_t count) {
     uint64_t bits = 0;
     for (size_t i = 0; i < count; i++) bits |= values[i];
     return bits;
+}
+
+static void read_entries(Store *store, ColumnPages *pages, uint64_t first, uint64_t *values,
+                         size_t count) {
+    const unsigned shift = entries_shift(store, pages);
+    for (size_t done = 0, run = 0; done < count; done += run) {
+        const size_t place = place_in_page(first + done, shift);
+        run = min_u64(count - done, ((size_t)1 << shift) - place);
+        const uint8_t *page = cache_read(&store->cache, pages, (first + done) >> shift);
+        widen_values(values + done, page + (place << pages->width_shift), pages->width_shift, run);
+    }
+}
+
+static void write_entries(Store *store, ColumnPages *pages, uint64_t first, const uint64_t *values,
+                          size_t count) {
+    const unsigned shift = entries_shift(store, pages);
+    if (count > 0) pages->size = max_u64(pages->size, first + count);
+    for (size_t done = 0, run = 0; done < count; done += run) {
+        const size_t place = place_in_page(first + done, shift);
+        run = min_u64(count - done, ((size_t)1 << shift) - place);
+        uint8_t *page = cache_write(&store->cache, pages, (first + done) >> shift);
+        narrow_values(page + (place << pages->width_shift), values + done, pages->width_shift, run);
+    }
 }
 
 static ColumnPages *widen(Store *store, Column column, uint64_t largest) {

@@ -9,6 +9,7 @@
 enum {
     POSITION_BITS = 24, // a miss is its page number, followed by its position in the batch
     MAX_BATCH = 1 << POSITION_BITS,
+    RECENT_PAGES = 1024,
 };
 
 static size_t position_of(uint64_t miss) {
@@ -19,28 +20,45 @@ static size_t position_of(uint64_t miss) {
 static inline __attribute__((always_inline)) size_t
 gather_cached(Store *store, const ColumnPages *pages, unsigned width_shift, const uint64_t *indices,
               uint64_t *values, size_t count, size_t *missed) {
-    // Copies, which the compiler can keep in registers in spite of the stores to `values`.
-    const Cache cache = store->cache;
-    const ColumnPages column = *pages;
-    const unsigned shift = cache.page_shift - width_shift;
+    // The pages met so far, which saves going through the map for each entry.
+    struct {
+        uint64_t number;
+        const uint8_t *memory;
+    } recent[RECENT_PAGES];
+    const size_t mask = min_u64(RECENT_PAGES, power_of_two_above(count / 8)) - 1;
+    for (size_t i = 0; i <= mask; i++) recent[i].number = UINT64_MAX;
+    const unsigned shift = store->cache.page_shift - width_shift;
+    const uint64_t place_mask = ((uint64_t)1 << shift) - 1;
     size_t misses = 0;
-    size_t i = 0;
-    while (i < count) {
+    for (size_t i = 0; i < count; i++) {
         const uint64_t index = indices[i];
-        const uint32_t frame = cache_find(&cache, &column, index >> shift);
-        if (frame) {
-            cache.frames[frame].referenced = true;
-            values[i++] =
-                entry_get(frame_memory(&cache, frame), place_in_page(index, shift), width_shift);
-        } else if (index >= column.size) {
-            values[i++] = 0;
-        } else {
-            store->misses[misses++] = (index >> shift) << POSITION_BITS | i++;
-            if (misses == store->miss_capacity) break;
+        const uint64_t page = index >> shift;
+        if (__builtin_expect(recent[page & mask].number != page, 0)) {
+            const uint32_t frame = cache_find(&store->cache, pages, page);
+            if (!frame && index < pages->size) {
+                store->misses[misses++] = page << POSITION_BITS | i;
+                if (misses == store->miss_capacity) count = i + 1;
+                continue;
+            }
+            // Frame 0 is zeros, which is right for an index past the end, but not for its page.
+            store->cache.frames[frame].referenced = true;
+            recent[page & mask].number = frame ? page : UINT64_MAX;
+            recent[page & mask].memory = frame_memory(&store->cache, frame);
         }
+        values[i] = entry_get(recent[page & mask].memory, index & place_mask, width_shift);
     }
     *missed = misses;
-    return i;
+    return count;
+}
+
+static size_t gather_by_width(Store *store, const ColumnPages *pages, const uint64_t *indices,
+                              uint64_t *values, size_t count, size_t *missed) {
+    switch (pages->width_shift) {
+    case 0: return gather_cached(store, pages, 0, indices, values, count, missed);
+    case 1: return gather_cached(store, pages, 1, indices, values, count, missed);
+    case 2: return gather_cached(store, pages, 2, indices, values, count, missed);
+    default: return gather_cached(store, pages, 3, indices, values, count, missed);
+    }
 }
 
 void column_gather(Store *store, Column column, const uint64_t *indices, uint64_t *values,
@@ -50,10 +68,7 @@ void column_gather(Store *store, Column column, const uint64_t *indices, uint64_
     while (pages && count > 0) {
         const size_t batch = min_u64(count, MAX_BATCH);
         size_t misses = 0;
-        const size_t done =
-            pages->width_shift == 2
-                ? gather_cached(store, pages, 2, indices, values, batch, &misses)
-                : gather_cached(store, pages, pages->width_shift, indices, values, batch, &misses);
+        const size_t done = gather_by_width(store, pages, indices, values, batch, &misses);
         records_sort_distinct(store->misses, misses, 1);
         const unsigned shift = entries_shift(store, pages);
         for (size_t k = 0; k < misses; k++) {

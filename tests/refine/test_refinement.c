@@ -103,7 +103,7 @@ static void agrees_in_memory(void **unused) {
 static void agrees_when_everything_spills(void **unused) {
     (void)unused;
     Rig rig;
-    rig_open(&rig, RIG_TINY, 1);
+    rig_open(&rig, RIG_TINY, 2);
     assert_true(compare_seeds(&rig, seeded_cases(150), 220) > 0);
     for (Spill spill = SPILL_SORT; spill < SPILL_KINDS; spill++) {
         if (rig.work.spills[spill] == 0) fail_msg("spill path %d was never taken", (int)spill);
