@@ -31,7 +31,7 @@ static bool spawn(Child *child, const char *program, const Flags *flags, int log
     char out[PATH_SIZE + sizeof "--store="];
     char stores[sizeof out];
     (void)snprintf(out, sizeof out, "--out=%s", flags->text[FLAG_OUT]);
-    const char *folder = flags->text[FLAG_STORE];
+    const char *folder = run_stores(flags, child->row->id);
     if (folder) (void)snprintf(stores, sizeof stores, "--store=%s", folder);
     char *const arguments[] = {
         "lockstep", "sweep", "--task", (char *)child->row->id, out, folder ? stores : NULL, NULL};

@@ -133,6 +133,14 @@ bool run_path(char path[PATH_SIZE], const char *out, const char *id, const char 
     return nested_path(path, out, "runs", id, name, error);
 }
 
+const char *run_stores(const Flags *flags, const char *id) {
+    char path[PATH_SIZE];
+    Error ignored = {0};
+    const bool begun =
+        run_path(path, flags->text[FLAG_OUT], id, RUN_STORE, &ignored) && access(path, F_OK) == 0;
+    return begun ? NULL : flags->text[FLAG_STORE];
+}
+
 bool run_store_path(char path[PATH_SIZE], const char *out, const char *stores, const char *id,
                     Error *error) {
     return stores ? path_join(path, stores, id, error) : run_path(path, out, id, RUN_STORE, error);

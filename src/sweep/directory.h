@@ -35,6 +35,10 @@ bool is_run_id(const char *id);
 bool run_path(char path[PATH_SIZE], const char *out, const char *id, const char *name,
               Error *error);
 
+// The folder of --store for this run: NULL if there is none, or if its store was begun with the
+// results, where it then goes on.
+const char *run_stores(const Flags *flags, const char *id);
+
 // `stores` is the folder of --store, or NULL.
 bool run_store_path(char path[PATH_SIZE], const char *out, const char *stores, const char *id,
                     Error *error);

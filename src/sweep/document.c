@@ -63,6 +63,18 @@ static Position position_at(const Source *source, size_t offset) {
     return position;
 }
 
+// What breaks YAML and is hard to see, or NULL.
+static const char *hidden_cause(const Source *source, uint32_t number) {
+    size_t length = 0;
+    const char *line = source_line(source, number, &length);
+    if (memchr(line, '\t', strspn(line, " \t"))) {
+        return "YAML is indented with spaces, and this line has a tab";
+    }
+    if (memmem(line, length, "\xC2\xA0", 2))
+        return "this line has a no-break space: type a plain one";
+    return strncmp(line, "```", 3) == 0 ? "this fence is Markdown, not YAML: remove it" : NULL;
+}
+
 static bool advance(Reader *reader) {
     yaml_event_delete(&reader->event);
     yaml_parser_t *parser = &reader->parser;
@@ -75,10 +87,10 @@ static bool advance(Reader *reader) {
                       "this is not YAML: %s", parser->problem);
     }
     const Position position = position_of(parser->problem_mark);
-    size_t length = 0;
-    const char *line = source_line(reader->source, position.line, &length);
-    if (memchr(line, '\t', strspn(line, " \t"))) {
-        return REFUSE(reader, position, "YAML is indented with spaces, and this line has a tab");
+    // The parser may notice only on the next line.
+    for (uint32_t line = position.line; line > 0 && line + 1 >= position.line; line--) {
+        const char *cause = hidden_cause(reader->source, line);
+        if (cause) return REFUSE(reader, ((Position){line, 1}), "%s", cause);
     }
     if (!parser->context) return REFUSE(reader, position, "bad YAML: %s", parser->problem);
     return REFUSE(reader, position, "bad YAML: %s, %s from line %zu", parser->problem,

@@ -148,6 +148,7 @@ static bool validate(const Planner *planner, const Row *row) {
     lockstep_job_add_input(job, subject->model_source.name);
     if (subject->written_spec) lockstep_job_set(job, "spec", subject->spec_source.name);
     row_set_question(row, job);
+    row_set_settings(row->options, job);
     const bool valid = lockstep_job_validate(job) != LOCKSTEP_BAD_INPUT ||
                        refuse(planner, row, lockstep_job_error(job));
     lockstep_job_destroy(job);
@@ -204,7 +205,7 @@ static const char *title_of(const char *path, Arena *arena) {
     return title;
 }
 
-bool plan_make(Plan *plan, Config *config, const Flags *flags) {
+bool plan_make(Plan *plan, Config *config, const Flags *flags, const Stop *stop) {
     Arena *arena = config->arena;
     *plan = (Plan){.title = title_of(config->source.name, arena),
                    .rows = ARENA_ARRAY(arena, Row, config->size)};
@@ -217,7 +218,7 @@ bool plan_make(Plan *plan, Config *config, const Flags *flags) {
     size_t kept = 0;
     for (size_t i = 0; i < plan->count; i++) {
         if (!plan->rows[i].id) continue;
-        TRY(validate(&planner, &plan->rows[i]));
+        TRY(stop_check(stop, arena->error) && validate(&planner, &plan->rows[i]));
         plan->rows[kept++] = plan->rows[i];
     }
     plan->count = kept;

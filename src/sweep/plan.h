@@ -2,6 +2,7 @@
 #ifndef LOCKSTEP_SWEEP_PLAN_H
 #define LOCKSTEP_SWEEP_PLAN_H
 
+#include "sweep/stop.h"
 #include "sweep/subject.h"
 
 // Runs that ask the same question under different settings, as with `memory: [32M, 1G]`, are a
@@ -19,7 +20,7 @@ typedef struct {
 
 // Expands the grids, and has every run validated as `check` would. Each row's id is then its
 // family's, a digest of the question. Free the plan even if this fails.
-bool plan_make(Plan *plan, Config *config, const Flags *flags);
+bool plan_make(Plan *plan, Config *config, const Flags *flags, const Stop *stop);
 void plan_free(Plan *plan);
 
 #endif

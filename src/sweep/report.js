@@ -44,10 +44,20 @@ const finished = (run) => run.status === "holds" || run.status === "violated";
 const misses = (run, key) => finished(run) && key in run.expect && run.expect[key] !== run[key];
 const bounds = (run) => `${run.threads}/${run.ops === "unbounded" ? "∞" : run.ops}`;
 
-// The options besides threads and ops in which runs of the sweep differ.
+// Whether two runs of the same kind differ in an option.
+function differs(name, kindOf) {
+  const first = new Map();
+  return runs.some((run) => {
+    if (!first.has(kindOf(run))) first.set(kindOf(run), run.options[name]);
+    return first.get(kindOf(run)) !== run.options[name];
+  });
+}
+
+// The options that tell a model's runs apart. A limit that only grows with the bounds does not.
+const SHAPING = ["values", "capacity", "set", "spec", "reduction"];
+const question = (run) => JSON.stringify([run.model, bounds(run), SHAPING.map((name) => run.options[name])]);
 const varying = distinct(runs.flatMap((run) => Object.keys(run.options))).filter((name) =>
-  !["threads", "ops", "html"].includes(name) &&
-  runs.some((run) => run.options[name] !== runs[0].options[name]));
+  differs(name, SHAPING.includes(name) ? (run) => run.model : question));
 
 function optionText(run, name) {
   return name === "set" ? run.options.set : `${name} ${run.options[name]}`;
@@ -86,7 +96,7 @@ function gridColumns() {
     ({ title, className, key, cell: (run) => element("td", { className }, text(run) ?? "–") });
   const figure = (title, key, show) =>
     column(title, "number", (run) => (run[key] === null ? null : show(run[key])), key);
-  const named = distinct(["values", "capacity", "set", ...varying]).filter((name) =>
+  const named = distinct([...SHAPING, ...varying]).filter((name) =>
     name !== "property" && runs.some((run) => name in run.options));
   return [
     ...(runs.some((run) => run.group) ? [column("group", "", (run) => run.group)] : []),

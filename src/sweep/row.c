@@ -118,3 +118,10 @@ void row_set_question(const Row *row, LockstepJob *job) {
         lockstep_job_set(job, "set", constant);
     }
 }
+
+void row_set_settings(const char *const options[OPTION_COUNT], LockstepJob *job) {
+    for (OptionId id = 0; id < OPTION_COUNT; id++) {
+        if (!options[id] || !option_is_setting(id) || id == OPTION_HTML) continue;
+        lockstep_job_set(job, option_table[id].about.name, options[id]);
+    }
+}

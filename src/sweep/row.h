@@ -111,4 +111,7 @@ void row_explain(const Row *row, char text[ROW_TEXT_SIZE]);
 // Gives a job the options that say what is checked, but for the specification.
 void row_set_question(const Row *row, LockstepJob *job);
 
+// Gives it those of `options` that say how, but for the page.
+void row_set_settings(const char *const options[OPTION_COUNT], LockstepJob *job);
+
 #endif

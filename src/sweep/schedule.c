@@ -64,12 +64,13 @@ static void log_end(const Scheduler *scheduler, const Child *child) {
 
 static bool fill_queue(Scheduler *scheduler) {
     const Plan *plan = scheduler->plan;
-    const char *const *text = scheduler->flags->text;
+    const Flags *flags = scheduler->flags;
     TRY(scheduler->queue = order_by_size(plan, scheduler->arena));
     size_t finished = 0;
     for (size_t i = 0; i < plan->count; i++) {
         Row *row = scheduler->queue[i];
-        TRY(run_release_store(text[FLAG_OUT], text[FLAG_STORE], row, scheduler->arena->error));
+        TRY(run_release_store(flags->text[FLAG_OUT], run_stores(flags, row->id), row,
+                              scheduler->arena->error));
         finished += row_finished(row);
         if (allowance_wants(&scheduler->allowance, row))
             scheduler->queue[scheduler->queued++] = row;

@@ -150,7 +150,7 @@ static bool prepare(Writer *writer, const char *program, Error *error) {
 }
 
 bool slurm_write(const Plan *plan, const Config *config, const Flags *flags, const char *program,
-                 FILE *stream) {
+                 const Stop *stop, FILE *stream) {
     Error *error = config->arena->error;
     Writer writer = {.config = config, .flags = flags, .allowance = allowance_of(plan, flags)};
     Row **queue = order_by_size(plan, config->arena);
@@ -158,7 +158,8 @@ bool slurm_write(const Plan *plan, const Config *config, const Flags *flags, con
     size_t queued = 0;
     for (size_t i = 0; i < plan->count; i++) {
         if (!allowance_wants(&writer.allowance, queue[i])) continue;
-        TRY(allowance_request(&writer.allowance, queue[i], flags->text[FLAG_OUT], error));
+        TRY(stop_check(stop, error) &&
+            allowance_request(&writer.allowance, queue[i], flags->text[FLAG_OUT], error));
         queue[queued++] = queue[i];
     }
     if (stream) fprintf(stream, "# Runs: %zu in all, %zu to do.\n", plan->count, queued);

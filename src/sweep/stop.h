@@ -2,6 +2,7 @@
 #ifndef LOCKSTEP_SWEEP_STOP_H
 #define LOCKSTEP_SWEEP_STOP_H
 
+#include "base/error.h"
 #include "lockstep/lockstep.h"
 
 #include <sched.h>
@@ -21,6 +22,12 @@ static inline void stop_request(Stop *stop, const char *reason) {
     LockstepJob *job = stop->job;
     if (job) lockstep_job_stop(job, reason);
     stop->callers--;
+}
+
+// Fails with ERROR_STOPPED once a stop is asked for.
+static inline bool stop_check(const Stop *stop, Error *error) {
+    const char *reason = stop->reason;
+    return !reason || FAIL(error, ERROR_STOPPED, "%s", reason);
 }
 
 // With NULL, it returns once the last job may be destroyed.

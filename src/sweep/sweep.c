@@ -110,7 +110,7 @@ static bool prepare(LockstepSweep *sweep) {
     const bool writes = !sweep->flags.number[FLAG_DRY_RUN];
     if (sweep->config_path) {
         TRY(config_read(&sweep->config, sweep->config_path, &sweep->flags, &sweep->arena));
-        TRY(plan_make(&sweep->plan, &sweep->config, &sweep->flags));
+        TRY(plan_make(&sweep->plan, &sweep->config, &sweep->flags, &sweep->stop));
     } else {
         char path[PATH_SIZE];
         TRY(path_join(path, out, RESULTS_JSON, &sweep->error));
@@ -183,7 +183,8 @@ static bool perform(LockstepSweep *sweep, FILE *out, bool *judged) {
     }
     if (flags->number[FLAG_SLURM]) {
         const bool json = flags->number[FLAG_JSON];
-        return slurm_write(&sweep->plan, &sweep->config, flags, sweep->program, json ? log : out) &&
+        return slurm_write(&sweep->plan, &sweep->config, flags, sweep->program, &sweep->stop,
+                           json ? log : out) &&
                (!json || print(sweep, out, TABLE_RUNS));
     }
     *judged = true;
@@ -217,8 +218,8 @@ LockstepStatus lockstep_sweep_run(LockstepSweep *sweep, FILE *out) {
     sweep->lock = -1;
     if (out && !performed && !sweep->printed && sweep->flags.number[FLAG_JSON])
         print_failure(sweep, out);
-    // A reader that has gone, like `head`, misses nothing that is not in the files.
-    if (out && (fflush(out) != 0 || ferror(out)) && errno != EPIPE) {
+    // A pipe or terminal that has closed misses nothing that is not in the files.
+    if (out && (fflush(out) != 0 || ferror(out)) && errno != EPIPE && errno != EIO) {
         error_record_errno(&sweep->error, errno, "cannot print the results");
     }
     if (judged && error_none(&sweep->error) && judge(sweep) == LOCKSTEP_VIOLATED)

@@ -27,7 +27,7 @@ static bool wait_for_lock(const Attempt *attempt, int *lock) {
     char path[PATH_SIZE];
     TRY(run_path(path, attempt->out, attempt->id, "lock", error));
     while (try_lock(path, lock, error) && *lock < 0) {
-        if (attempt->stop->reason) return FAIL(error, ERROR_STOPPED, "%s", attempt->stop->reason);
+        TRY(stop_check(attempt->stop, error));
         (void)usleep(LOCK_PAUSE_MICROSECONDS);
     }
     return error_none(error);
@@ -54,10 +54,7 @@ static bool describe_job(const Attempt *attempt, LockstepJob *job) {
     }
     row_set_question(row, job);
     lockstep_job_set(job, "disk", "none"); // or the store would remember a limit that was lifted
-    for (OptionId id = 0; id < OPTION_COUNT; id++) {
-        const char *value = row->outcome.settings[id];
-        if (value) lockstep_job_set(job, option_table[id].about.name, value);
-    }
+    row_set_settings(row->outcome.settings, job);
     TRY(run_path(path, attempt->out, row->id, RUN_PAGE, error));
     lockstep_job_set(job, "html", path);
     TRY(run_store_path(path, attempt->out, attempt->stores, row->id, error));

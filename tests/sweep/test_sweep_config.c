@@ -132,6 +132,8 @@ static void bad_configs_are_named(void **state) {
         {COUNTER "values: &self [*self]\n", "*self has no finished anchor"},
         {"models:\n\t- counter.lks\n", "2:1: YAML is indented with spaces"},
         {"models: [counter.lks\n", "bad YAML"},
+        {"ops:\u00A02\n" COUNTER, "1:1: this line has a no-break space"},
+        {"```yaml\n" COUNTER, "this fence is Markdown"},
         {"models: [counter.lks, absent.lks]\n", "1:23: cannot read absent.lks"},
         {"models: [counter.lks, broken.lks]\n", "broken.lks:1:19:"},
         {"bounds: 2/2\n", "'models' is missing"},

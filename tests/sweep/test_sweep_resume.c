@@ -130,7 +130,8 @@ static void a_run_goes_on_once_its_limit_is_raised(void **state) {
     launch_expect(launch, 3, ARGUMENTS(SWEEP, "--retry"));
     assert_mentions(launch->err, "1 to do");
 
-    sweep_expect(launch, 0, "models: treiber.lks\nvalues: 1\nops: [1, 4]\ntime_limit: 1h\n");
+    sweep_expect(launch, 0,
+                 "models: treiber.lks\nvalues: 1\nops: [1, 4]\ntime_limit: 1h\nstore: elsewhere\n");
     assert_int_equal(sweep_count(launch, 1, "quotient_states"), 1206);
     assert_int_equal(sweep_count(launch, 1, "resumes"), 2);
 }
