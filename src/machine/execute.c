@@ -103,7 +103,7 @@ ALWAYS_INLINE Outcome access(Cursor *cursor, const Instruction *in, Opcode op) {
     }
     if (writes) {
         machine->memory[location] = written;
-        machine->dirty = true;
+        machine->dirty |= written != event.result;
     }
     if (op == OP_CAS) jump_if(cursor, in, writes == in->detail);
     if (op != OP_CAS && op != OP_STORE) r[in->d] = event.result;

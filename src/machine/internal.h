@@ -103,6 +103,17 @@ typedef struct {
     bool looped;
 } Repeats;
 
+// For packing a successor as the base's bytes with one thread's part replaced.
+typedef struct {
+    uint8_t *bytes; // of the base
+    uint32_t size, shared_start;
+    uint32_t starts[MAX_THREADS + 1]; // of each thread's part, and of the nodes
+    uint32_t covered;                 // the threads that `cover` has taken in, plus 1; or 0
+    Needs *cover;   // by node: what the roots before `news` need, if they reach it
+    uint64_t *news; // what the next thread's references add to the cover
+    uint32_t news_count;
+} Splicer;
+
 // An elementary step that has just been taken, with its operands as they were before.
 typedef struct {
     const Instruction *instruction;
@@ -163,6 +174,8 @@ struct Machine {
     PoolRoot *pool_roots;
     uint32_t packed_nodes;
     bool value_too_large;
+    uint64_t usual_below; // such values take one byte, and are within the limit
+    Splicer splicer;
 
     uint32_t node_capacity;
     Repeats repeats;
@@ -221,18 +234,15 @@ void word_text(Type type, Word word, char text[WORD_TEXT_SIZE]);
 
 // storage.c
 
+enum {
+    COPY_CHUNK = 32 // packed bytes may be read and written this far past their end
+};
+
 bool grow_nodes(Machine *machine);
 bool grow_choices(Machine *machine);
 size_t packed_size_bound(const System *system, size_t nodes);
 
 // pack.c and unpack.c
-
-// The first byte of a value that takes more, or is special.
-enum {
-    CODE_EMPTY = 253,
-    CODE_16_BITS = 254,
-    CODE_32_BITS = 255,
-};
 
 // Packs the changed state into `machine->packed`, and gives its size.
 uint32_t pack(Machine *machine, const Layout *layout);
@@ -242,6 +252,12 @@ uint32_t pack_in_same_order(Machine *machine, const Layout *layout);
 
 // Sets the base state. Whatever the layout leaves out keeps its old value.
 bool unpack(Machine *machine, const Layout *layout, const uint8_t *state, size_t size);
+
+// splice.c
+
+// Gives the same as `pack` under the system's layout, but leaves no marks; or 0 if it cannot. The
+// threads of one base must come in order.
+uint32_t splice(Machine *machine);
 
 // pool_roots.c
 

@@ -186,8 +186,11 @@ static Next conclude(Machine *machine) {
 
 static Next deliver(Machine *machine, Successor *successor) {
     const System *system = machine->system;
-    const uint32_t size = pack(machine, system->layout);
-    if (!within_limits(machine)) return NEXT_ERROR;
+    uint32_t size = splice(machine);
+    if (size == 0) {
+        size = pack(machine, system->layout);
+        if (!within_limits(machine)) return NEXT_ERROR;
+    }
     machine->stepped_at_all = true;
     *successor = (Successor){.state = machine->packed,
                              .size = size,

@@ -1,7 +1,6 @@
 // The canonical bytes of a state: the balance, the shared variables, each thread's point, calls and
 // frame, and then the nodes in the order in which all of those lead to them.
-#include "base/numbers.h"
-#include "machine/internal.h"
+#include "machine/codes.h"
 
 #include <string.h>
 
@@ -11,50 +10,10 @@ typedef struct {
     uint8_t *out;
     Mark *marks;
     uint16_t *order;
-    uint32_t count;    // of nodes, with the two that stand for none
-    uint32_t written;  // nodes that are out, or on their way
-    bool stale;        // one of those has gained needs since
-    uint64_t smallest; // of the values that take more than a byte, or a check
+    uint32_t count;   // of nodes, with the two that stand for none
+    uint32_t written; // nodes that are out, or on their way
+    bool stale;       // one of those has gained needs since
 } Packer;
-
-static uint8_t *put_wide(uint8_t *out, Word word) {
-    if (word >= 0 && word < CODE_EMPTY) {
-        *out = (uint8_t)word;
-        return out + 1;
-    }
-    const bool narrow = word >= INT16_MIN && word <= INT16_MAX;
-    *out++ = narrow ? CODE_16_BITS : CODE_32_BITS;
-    for (int shift = 0; shift < (narrow ? 16 : 32); shift += 8) {
-        *out++ = (uint8_t)((uint64_t)word >> shift);
-    }
-    return out;
-}
-
-static uint8_t *put_unusual(Machine *machine, uint8_t *out, Word word) {
-    if (word == WORD_EMPTY) {
-        *out = CODE_EMPTY;
-        return out + 1;
-    }
-    const Word limit = machine->system->max_value;
-    machine->value_too_large |= word > limit || word < -limit;
-    return put_wide(out, word);
-}
-
-ALWAYS_INLINE void put_count(Packer *packer, uint32_t count) {
-    if (UNLIKELY(count >= CODE_EMPTY)) {
-        packer->out = put_wide(packer->out, count);
-    } else {
-        *packer->out++ = (uint8_t)count;
-    }
-}
-
-ALWAYS_INLINE void put_scalar(Packer *packer, Word word) {
-    if (UNLIKELY((uint64_t)word >= packer->smallest)) {
-        packer->out = put_unusual(packer->machine, packer->out, word);
-    } else {
-        *packer->out++ = (uint8_t)word;
-    }
-}
 
 // Numbers a node if it is new, without a branch, since nothing predicts that.
 ALWAYS_INLINE uint32_t reach(Packer *packer, Word node, Needs needs, bool from_node) {
@@ -69,38 +28,22 @@ ALWAYS_INLINE uint32_t reach(Packer *packer, Word node, Needs needs, bool from_n
 }
 
 ALWAYS_INLINE void put_roots(Packer *packer, const Shape *shape, const Word *words) {
-    const Run *run = shape->runs;
-    for (const Run *end = shape->runs + shape->scalars; run < end; run++) {
-        const Word *word = words + run->offset;
-        const Word *last = word + run->length;
-        do put_scalar(packer, *word);
-        while (++word < last);
-    }
-    for (const Run *end = shape->runs + shape->partners; run < end; run++) {
+    put_scalars(packer->machine, &packer->out, shape, words);
+    const Run *end = shape->runs + shape->partners;
+    for (const Run *run = shape->runs + shape->scalars; run < end; run++) {
         const Word *word = words + run->offset;
         const Word *last = word + run->length;
         const Needs needs = run->needs;
-        do put_count(packer, reach(packer, *word, needs, false));
+        do put_count(&packer->out, reach(packer, *word, needs, false));
         while (++word < last);
     }
 }
 
-ALWAYS_INLINE bool is_partner(const Shape *shape, const Word *frame, Word node) {
-    bool found = false;
-    for (const Run *run = shape->runs + shape->references; run < shape->runs + shape->partners;
-         run++) {
-        for (uint32_t i = 0; i < run->length; i++) found |= frame[run->offset + i] == node;
-    }
-    return found;
-}
-
 ALWAYS_INLINE void put_weak(Packer *packer, const Shape *shape, const Word *frame) {
-    const Word stranger = packer->machine->racy[SITE_NULL_PARTNER] ? NODE_STRANGER : NODE_NULL;
     for (const Run *run = shape->runs + shape->partners; run < shape->runs + shape->weak; run++) {
         for (uint32_t i = 0; i < run->length; i++) {
-            Word node = frame[run->offset + i];
-            if (node != NODE_NULL && !is_partner(shape, frame, node)) node = stranger;
-            put_count(packer, reach(packer, node, 0, false));
+            const Word node = weakened(packer->machine, shape, frame, frame[run->offset + i]);
+            put_count(&packer->out, reach(packer, node, 0, false));
         }
     }
 }
@@ -116,7 +59,7 @@ ALWAYS_INLINE void put_node(Packer *packer, const Layout *layout, const Word *wo
         const Word keep = -(Word)((needs & run->field) != 0);
         const Word *word = words + run->offset;
         const Word *last = word + run->length;
-        do put_scalar(packer, *word & keep);
+        do put_scalar(packer->machine, &packer->out, *word & keep);
         while (++word < last);
     }
     for (const Run *end = shape->runs + shape->references; run < end; run++) {
@@ -124,7 +67,7 @@ ALWAYS_INLINE void put_node(Packer *packer, const Layout *layout, const Word *wo
         const Word *word = words + run->offset;
         const Word *last = word + run->length;
         const Needs onward = run->needs;
-        do put_count(packer, reach(packer, *word & keep, onward, true));
+        do put_count(&packer->out, reach(packer, *word & keep, onward, true));
         while (++word < last);
     }
 }
@@ -153,8 +96,7 @@ ALWAYS_INLINE void put_threads(Packer *packer, const Layout *layout) {
         const Thread thread = thread_now(machine, i);
         const Shape shape = *frame_shape(system, layout, thread);
         const Word *frame = thread_frame(machine, i);
-        put_count(packer, thread.point);
-        if (system->client.ops != OPS_UNBOUNDED) put_count(packer, thread.calls);
+        put_thread(system, &packer->out, thread);
         put_roots(packer, &shape, frame);
         if (shape.weak > shape.partners) put_weak(packer, &shape, frame);
     }
@@ -168,10 +110,9 @@ static uint32_t pack_marked(Machine *machine, const Layout *layout, uint32_t num
                      .marks = machine->marks,
                      .order = machine->order,
                      .count = numbered,
-                     .written = NODE_FIRST,
-                     .smallest = min_u64(CODE_EMPTY, (uint64_t)system->max_value + 1)};
+                     .written = NODE_FIRST};
     machine->value_too_large = false;
-    if (system->client.capacity != NO_CAPACITY) put_scalar(&packer, machine->balance);
+    if (system->client.capacity != NO_CAPACITY) put_scalar(machine, &packer.out, machine->balance);
     const Shape shared = layout->shared;
     put_roots(&packer, &shared, machine->memory);
     put_threads(&packer, layout);

@@ -1,8 +1,6 @@
 // A machine's memory. It starts with room for any usual state, and grows for a larger one.
 #include "base/numbers.h"
-#include "machine/internal.h"
-
-#include <string.h>
+#include "machine/codes.h"
 
 enum {
     FIRST_CHOICES = 32,
@@ -44,7 +42,10 @@ static bool reserve_nodes(Machine *machine, uint32_t capacity) {
     RESIZE(machine, marks, capacity);
     RESIZE(machine, order, capacity + 1); // `pack` writes one ahead
     RESIZE(machine, pool_roots, machine->system->has_pools ? capacity : 0);
-    RESIZE(machine, packed, packed_size_bound(machine->system, capacity));
+    RESIZE(machine, splicer.cover, capacity);
+    const size_t bytes = packed_size_bound(machine->system, capacity) + COPY_CHUNK;
+    RESIZE(machine, packed, bytes);
+    RESIZE(machine, splicer.bytes, bytes);
     TRY(error_none(&machine->error));
     machine->node_capacity = capacity;
     return true;
@@ -66,9 +67,9 @@ size_t machine_footprint(const System *system) {
     const Program *program = &system->program;
     const size_t nodes = first_capacity(system);
     const size_t words = 3 * node_offset(system, (Word)nodes) + frame_words(system) +
-                         program->frame_words + program->constant_count;
-    return sizeof(Machine) + words * sizeof(Word) + packed_size_bound(system, nodes) +
-           nodes * (sizeof(Mark) + sizeof(uint16_t) + sizeof(PoolRoot)) +
+                         2 * (size_t)program->frame_words + program->constant_count;
+    return sizeof(Machine) + words * sizeof(Word) + 2 * packed_size_bound(system, nodes) +
+           nodes * (sizeof(Mark) + sizeof(Needs) + sizeof(uint16_t) + sizeof(PoolRoot)) +
            FIRST_CHOICES * sizeof(Choice) +
            (size_t)system->client.threads * MAX_MERGED * sizeof(Merged) + 2 * KIB;
 }
@@ -84,6 +85,7 @@ static bool allocate(Machine *machine) {
     for (uint32_t i = 0; i < program->constant_count; i++) {
         constants[program->constant_count - 1 - i] = program->constants[i];
     }
+    RESIZE(machine, splicer.news, program->frame_words + 1);
     RESIZE(machine, frames, frame_words(system));
     RESIZE(machine, merged, (size_t)system->client.threads * MAX_MERGED);
     return grow_choices(machine) && reserve_nodes(machine, first_capacity(system));
@@ -96,6 +98,7 @@ Machine *machine_create(const System *system, Budget *budget, Error *error) {
     machine->racy = system->racy;
     machine->budget = budget;
     machine->finished = true;
+    machine->usual_below = min_u64(CODE_EMPTY, (uint64_t)system->max_value + 1);
     if (allocate(machine)) return machine;
     error_record(error, machine->error.kind, "%s", machine->error.message);
     machine_destroy(machine);
@@ -120,6 +123,9 @@ void machine_destroy(Machine *machine) {
         machine->repeats.table,
         machine->repeats.saved.bytes,
         machine->repeats.visited.bytes,
+        machine->splicer.bytes,
+        machine->splicer.cover,
+        machine->splicer.news,
     };
     for (size_t i = 0; i < COUNT_OF(blocks); i++) budget_free(blocks[i]);
     budget_free(machine);

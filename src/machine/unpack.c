@@ -1,5 +1,7 @@
 // Reads what pack.c writes.
-#include "machine/internal.h"
+#include "machine/codes.h"
+
+#include <string.h>
 
 static Word wide_value(const uint8_t *code) {
     if (code[0] == CODE_EMPTY) return WORD_EMPTY;
@@ -28,14 +30,18 @@ bool unpack(Machine *machine, const Layout *layout, const uint8_t *state, size_t
     const System *system = machine->system;
     const uint8_t *in = state;
     if (system->client.capacity != NO_CAPACITY) machine->base_balance = take_word(&in);
+    Splicer *splicer = &machine->splicer;
+    splicer->shared_start = (uint32_t)(in - state);
     take_shape(&in, &layout->shared, machine->base);
     Word *frame = machine->frames;
     for (uint32_t i = 0; i < system->client.threads; i++, frame += system->program.frame_words) {
+        splicer->starts[i] = (uint32_t)(in - state);
         Thread thread = {.point = (uint32_t)take_word(&in)};
         if (system->client.ops != OPS_UNBOUNDED) thread.calls = (uint32_t)take_word(&in);
         machine->threads[i] = thread;
         take_shape(&in, frame_shape(system, layout, thread), frame);
     }
+    splicer->starts[system->client.threads] = (uint32_t)(in - state);
     uint32_t node = NODE_FIRST;
     for (const uint8_t *end = state + size; in < end; node++) {
         if (UNLIKELY(node == machine->node_capacity)) TRY(grow_nodes(machine));
@@ -45,5 +51,8 @@ bool unpack(Machine *machine, const Layout *layout, const uint8_t *state, size_t
     }
     machine->base_nodes = node;
     machine->dirty = true;
+    memcpy(splicer->bytes, state, size);
+    splicer->size = (uint32_t)size;
+    splicer->covered = 0;
     return true;
 }
