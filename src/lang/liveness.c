@@ -207,6 +207,7 @@ static void step_back(Liveness *liveness, uint32_t number) {
     case OP_RETURN: use(liveness, in->a, USE_LIVE); break;
     case OP_JUMP:
     case OP_LOOP:
+    case OP_SPIN:
     case OP_FAULT:
     case OP_BLOCK:
     case OP_ATOMIC: break;

@@ -80,6 +80,7 @@ static void lower_loop(Compiler *compiler, const Syntax *node) {
     if (node->c) lower_effect(compiler, node->c);
     if (node->a && node->token == TOKEN_DO) lower_branch(compiler, node->a, false, &loop.exit);
     emit(compiler, node, (Instruction){.op = OP_LOOP, .target = (uint16_t)head});
+    if (!compiler->atomic) emit(compiler, node, (Instruction){.op = OP_SPIN});
     place_label(compiler, &loop.exit);
     close_scope(compiler, scope);
 }

@@ -48,8 +48,9 @@ typedef enum {
     OP_FAULT,      // `detail` is the Fault
     OP_BLOCK,      // the atomic step cannot be taken
 
-    // A thread may rest before any of these.
+    // A state may be packed before any of these.
     OP_LOOP,   // the only jump backwards
+    OP_SPIN,   // follows an OP_LOOP outside `atomic`: where a thread stays if that loop never ends
     OP_ATOMIC, // `detail` says whether it may block
     OP_LOAD,
     OP_STORE, // writes a
@@ -79,7 +80,8 @@ static inline bool op_has_target(Opcode op) {
 }
 
 static inline bool op_falls_through(Opcode op) {
-    return op != OP_JUMP && op != OP_LOOP && op != OP_FAULT && op != OP_BLOCK && op != OP_RETURN;
+    return op != OP_JUMP && op != OP_LOOP && op != OP_SPIN && op != OP_FAULT && op != OP_BLOCK &&
+           op != OP_RETURN;
 }
 
 // Where an instruction comes from.

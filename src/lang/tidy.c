@@ -19,7 +19,8 @@ static void mark_reachable(const Program *program, bool *kept) {
         const Instruction *instruction = &program->code[i];
         if (!kept[i]) continue;
         if (op_has_target(instruction->op)) kept[instruction->target] = true;
-        if (op_falls_through(instruction->op)) kept[i + 1] = true;
+        const bool may_spin = instruction->op == OP_LOOP && !instruction->atomic;
+        if (op_falls_through(instruction->op) || may_spin) kept[i + 1] = true;
     }
 }
 

@@ -5,8 +5,7 @@
 #include <string.h>
 
 enum {
-    LOCAL_FUEL = 1024, // back edges, after which a loop on locals takes a silent step
-    FUEL_OF_NEW = 32,  // so that an atomic loop's garbage is collected in time
+    UNWATCHED_LOOPS = 64, // back edges, before any is checked for a cycle
 };
 
 // Lives in registers: nothing that is not inlined may see it.
@@ -118,7 +117,7 @@ static bool fresh_node(Machine *machine, uint32_t *node) {
     machine->has_vacant = false;
     if (machine->nodes == machine->node_capacity) {
         // Garbage has had its chance to go, at the last back edge that was checked.
-        if (machine->nodes > 2 * (machine->system->most_nodes + FUEL_OF_NEW)) {
+        if (machine->nodes > 2 * MAX_HEAP_NODES) {
             machine->packed_nodes = 0;
             report_growth(machine);
             return false;
@@ -150,8 +149,8 @@ static Outcome allocate(Machine *machine, const Instruction *in) {
     node_words(machine, node)[0] = freed - HEADER_FREED;
     machine->dirty = true;
     machine->registers[in->d] = node;
-    Repeats *repeats = &machine->repeats;
-    repeats->fuel = repeats->fuel > FUEL_OF_NEW ? repeats->fuel - FUEL_OF_NEW : 1;
+    machine->repeats.allocations++;
+    machine->repeats.allocated_since = true;
     notify(machine, (Event){.instruction = in, .result = node, .reused = taken != 0});
     return OUTCOME_RUNNING;
 }
@@ -209,7 +208,6 @@ ALWAYS_INLINE Outcome step_atomic(Cursor *cursor, const Instruction *in) {
     // Merged accesses are steps, so a thread that has some before it is not blocked yet.
     if (cursor->stepped || (in->detail && has_merged(machine))) return rest(machine, in);
     cursor->stepped = true;
-    repeats_begin_atomic(&machine->repeats);
     notify(machine, (Event){.instruction = in});
     return OUTCOME_RUNNING;
 }
@@ -217,10 +215,15 @@ ALWAYS_INLINE Outcome step_atomic(Cursor *cursor, const Instruction *in) {
 ALWAYS_INLINE Outcome step_loop(Cursor *cursor, const Instruction *in) {
     Machine *machine = cursor->machine;
     cursor->next = cursor->code + in->target;
-    if (!in->atomic) return UNLIKELY(--cursor->fuel == 0) ? rest(machine, in) : OUTCOME_RUNNING;
-    machine->repeats.looped = true;
-    if (--machine->repeats.fuel > 0) return OUTCOME_RUNNING;
-    return stop(machine, in, repeats_check_loop(machine, in));
+    machine->repeats.looped |= in->atomic;
+    if (!UNLIKELY(cursor->fuel == 0)) {
+        cursor->fuel--;
+        return OUTCOME_RUNNING;
+    }
+    const Outcome outcome =
+        repeats_check_loop(machine, in, 1 + 2 * machine->merged_count + cursor->stepped);
+    return outcome == OUTCOME_BLOCKED && !in->atomic ? rest(machine, in + 1)
+                                                     : stop(machine, in, outcome);
 }
 
 ALWAYS_INLINE Outcome step_return(const Cursor *cursor, const Instruction *in) {
@@ -286,6 +289,7 @@ ALWAYS_INLINE Outcome dispatch(Cursor *cursor, const Instruction *in) {
     case OP_FAULT: return fault(cursor->machine, in, in->detail);
     case OP_BLOCK: return stop(cursor->machine, in, OUTCOME_BLOCKED);
     case OP_LOOP: return step_loop(cursor, in);
+    case OP_SPIN: return rest(cursor->machine, in);
     case OP_ATOMIC: return step_atomic(cursor, in);
     case OP_LOAD: return access(cursor, in, OP_LOAD);
     case OP_STORE: return access(cursor, in, OP_STORE);
@@ -302,8 +306,9 @@ ALWAYS_INLINE Outcome dispatch(Cursor *cursor, const Instruction *in) {
 }
 
 Outcome execute(Machine *machine, const Instruction *start, bool stepped) {
-    Cursor cursor = {machine, machine->system->program.code, start, machine->registers, LOCAL_FUEL,
-                     stepped};
+    Cursor cursor = {machine,         machine->system->program.code,
+                     start,           machine->registers,
+                     UNWATCHED_LOOPS, stepped};
     Outcome outcome = OUTCOME_RUNNING;
     while (outcome == OUTCOME_RUNNING) {
         const Instruction *in = cursor.next++;

@@ -91,16 +91,23 @@ typedef struct {
     size_t size, capacity;
 } Buffer;
 
-// For telling that an atomic step goes round in circles.
+// For telling that a step goes round in circles.
 typedef struct {
-    uint32_t fuel; // back edges until the next check
-    uint32_t checks;
+    uint64_t checks;      // ever made
+    uint32_t stage;       // of the step, when the search began; 0 if it has not
+    uint32_t allocations; // since garbage was last collected
+    bool looped;          // within `atomic`
+
+    // The state that each later one at a back edge is compared with.
     uint64_t since_saved, save_after;
+    const Instruction *saved_at;
+    Word *saved_frame;
     Buffer saved;
+    bool allocated_since;
+
     Buffer visited; // the states at choices, each after its size
     uint32_t *table;
     uint32_t table_size, visited_count;
-    bool looped;
 } Repeats;
 
 // For packing a successor as the base's bytes with one thread's part replaced.
@@ -272,10 +279,10 @@ Outcome execute(Machine *machine, const Instruction *start, bool stepped);
 // repeats.c
 
 void repeats_forget(Repeats *repeats);
-void repeats_begin_atomic(Repeats *repeats);
 
-// For when the fuel has run out at a back edge. Also collects garbage.
-Outcome repeats_check_loop(Machine *machine, const Instruction *loop);
+// Gives OUTCOME_BLOCKED if the step has been at this back edge in this state before. `stage` is not
+// 0, and changes whenever the step does something that others could notice. Also collects garbage.
+Outcome repeats_check_loop(Machine *machine, const Instruction *loop, uint32_t stage);
 
 // Picks one of several options, or ends the attempt if an earlier one has been here.
 Outcome make_choice(Machine *machine, const Instruction *at, uint64_t options, uint64_t *taken);

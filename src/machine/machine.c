@@ -43,6 +43,9 @@ void machine_rewind(Machine *machine, uint32_t thread) {
     machine->has_vacant = false;
     machine->action = 0;
     machine->choices_used = 0;
+    machine->repeats.stage = 0;
+    machine->repeats.allocations = 0;
+    machine->repeats.looped = false;
     machine->merged_count = machine->merged_before_thread;
 }
 

@@ -11,7 +11,7 @@ enum {
     GROWTH_WALK_LENGTH = 6000,
     FAULT_WALKS = 4000,
     FAULT_WALK_LENGTH = 200,
-    FULL_SPEED_SIZE = 128, // bytes; a larger state counts as several steps
+    WORK_OF_A_STEP = 128, // bytes of state, or turns of a loop
 };
 
 typedef struct {
@@ -54,8 +54,10 @@ static Outcome walk(Walker *walker, size_t length, uint32_t burst) {
     walker->size = system->initial_size;
     memcpy(walker->state, system->initial, walker->size);
     uint32_t thread = 0;
-    for (size_t i = 0; i < length; i += 1 + walker->size / FULL_SPEED_SIZE) {
+    for (size_t spent = 0; spent < length;) {
+        const uint64_t checks = walker->machine->repeats.checks;
         const Outcome outcome = take_step(walker, thread);
+        spent += 1 + (walker->size + walker->machine->repeats.checks - checks) / WORK_OF_A_STEP;
         if (outcome == OUTCOME_FAULT || outcome == OUTCOME_ERROR) return outcome;
         if (outcome == OUTCOME_BLOCKED || draw(walker, burst) == 0) {
             thread = draw(walker, system->client.threads);

@@ -1,6 +1,6 @@
-// Choices, and atomic steps that go round in circles. Between choices a step is deterministic, so
-// Brent's method finds a cycle in constant memory. A cycle through a choice needs a set of the
-// states at choices, which also spares a second visit to each.
+// Choices, and steps that go round in circles. Between choices a step is deterministic, so Brent's
+// method finds a cycle in constant memory. A cycle through a choice needs a set of the states at
+// choices, which also spares a second visit to each.
 #include "base/numbers.h"
 #include "machine/internal.h"
 
@@ -8,10 +8,8 @@
 #include <xxhash.h>
 
 enum {
-    // Most endless loops spin on one value, and most others are short.
-    EARLY_FUEL = 16,
-    EARLY_CHECKS = 4,
-    LATE_FUEL = 1024,
+    LEAST_GARBAGE = 64, // allocations between two collections
+    FIRST_WINDOW = 32,  // back edges
     FIRST_TABLE_SIZE = 64,
 };
 
@@ -19,19 +17,6 @@ void repeats_forget(Repeats *repeats) {
     memset(repeats->table, 0, repeats->table_size * sizeof *repeats->table);
     repeats->visited_count = 0;
     repeats->visited.size = 0;
-}
-
-static void restart_cycle_search(Repeats *repeats) {
-    repeats->saved.size = 0;
-    repeats->since_saved = 0;
-    repeats->save_after = 0;
-}
-
-void repeats_begin_atomic(Repeats *repeats) {
-    restart_cycle_search(repeats);
-    repeats->fuel = EARLY_FUEL;
-    repeats->checks = 0;
-    repeats->looped = false;
 }
 
 static bool append(Machine *machine, Buffer *buffer, const void *bytes, size_t size) {
@@ -57,38 +42,75 @@ static uint32_t pack_at(Machine *machine, const Instruction *at, const Layout *l
     return pack(machine, layout);
 }
 
-static void vacate_unmarked(Machine *machine) {
+static bool collect_garbage(Machine *machine, const Instruction *loop) {
+    const System *system = machine->system;
+    machine->repeats.allocations = 0;
+    pack_at(machine, loop, system->layout);
+    if (machine->packed_nodes - NODE_FIRST > system->most_nodes) {
+        report_growth(machine);
+        return false;
+    }
+    if (machine->exact) pack(machine, &system->whole);
     for (uint32_t node = NODE_FIRST; node < machine->nodes; node++) {
         if (machine->marks[node].rank != 0) continue;
         node_words(machine, node)[0] = HEADER_VACANT;
         machine->has_vacant = true;
-        machine->dirty = true;
     }
+    return true;
 }
 
-Outcome repeats_check_loop(Machine *machine, const Instruction *loop) {
+// Spares packing the state while the loop is plainly getting on. A new node may stand where an old
+// one did, so references count only if there is none.
+static bool frame_has_changed(Machine *machine, const Instruction *loop) {
     const System *system = machine->system;
+    const Repeats *repeats = &machine->repeats;
+    const Shape *shape =
+        frame_shape(system, system->layout, (Thread){loop->point, machine->self.calls});
+    const Run *end = shape->runs + (repeats->allocated_since ? shape->scalars : shape->partners);
+    for (const Run *run = shape->runs; run < end; run++) {
+        for (int i = run->offset; i < run->offset + run->length; i++) {
+            if (machine->registers[i] != repeats->saved_frame[i]) return true;
+        }
+    }
+    return false;
+}
+
+static bool is_saved_state(Machine *machine, const Instruction *loop) {
+    const Repeats *repeats = &machine->repeats;
+    if (loop != repeats->saved_at || frame_has_changed(machine, loop)) return false;
+    const uint32_t size = pack_at(machine, loop, machine->system->layout);
+    return size == repeats->saved.size && memcmp(repeats->saved.bytes, machine->packed, size) == 0;
+}
+
+static bool save_state(Machine *machine, const Instruction *loop) {
     Repeats *repeats = &machine->repeats;
+    repeats->since_saved = 0;
+    repeats->saved_at = loop;
+    repeats->allocated_since = false;
+    repeats->saved.size = 0;
+    memcpy(repeats->saved_frame, machine->registers,
+           machine->system->program.frame_words * sizeof(Word));
+    const uint32_t size = pack_at(machine, loop, machine->system->layout);
+    return append(machine, &repeats->saved, machine->packed, size);
+}
+
+Outcome repeats_check_loop(Machine *machine, const Instruction *loop, uint32_t stage) {
+    Repeats *repeats = &machine->repeats;
+    repeats->checks++;
     if (!machine_keep_going(machine)) return OUTCOME_ERROR;
-    repeats->checks += repeats->checks < EARLY_CHECKS;
-    repeats->fuel = repeats->checks < EARLY_CHECKS ? EARLY_FUEL : LATE_FUEL;
-    const uint32_t size = pack_at(machine, loop, system->layout);
-    if (machine->packed_nodes - NODE_FIRST > system->most_nodes) {
-        report_growth(machine);
+    if (repeats->allocations > LEAST_GARBAGE && !collect_garbage(machine, loop))
         return OUTCOME_ERROR;
-    }
-    if (size == repeats->saved.size && memcmp(repeats->saved.bytes, machine->packed, size) == 0) {
+    if (stage != repeats->stage) {
+        repeats->stage = stage;
+        repeats->save_after = FIRST_WINDOW;
+    } else if (is_saved_state(machine, loop)) {
         return OUTCOME_BLOCKED;
+    } else if (++repeats->since_saved == repeats->save_after) {
+        repeats->save_after *= 2;
+    } else {
+        return OUTCOME_RUNNING;
     }
-    if (++repeats->since_saved > repeats->save_after) {
-        repeats->save_after = 2 * repeats->save_after + 1;
-        repeats->since_saved = 0;
-        repeats->saved.size = 0;
-        if (!append(machine, &repeats->saved, machine->packed, size)) return OUTCOME_ERROR;
-    }
-    if (machine->exact) pack(machine, &system->whole);
-    vacate_unmarked(machine);
-    return OUTCOME_RUNNING;
+    return save_state(machine, loop) ? OUTCOME_RUNNING : OUTCOME_ERROR;
 }
 
 // The table holds where each state's bytes start, which is just after its size.
@@ -154,6 +176,6 @@ Outcome make_choice(Machine *machine, const Instruction *at, uint64_t options, u
         machine->choices[machine->choice_count++] = (Choice){0, options};
     }
     *taken = machine->choices[machine->choices_used++].taken;
-    restart_cycle_search(&machine->repeats);
+    machine->repeats.stage = 0;
     return OUTCOME_RUNNING;
 }

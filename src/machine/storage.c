@@ -67,7 +67,7 @@ size_t machine_footprint(const System *system) {
     const Program *program = &system->program;
     const size_t nodes = first_capacity(system);
     const size_t words = 3 * node_offset(system, (Word)nodes) + frame_words(system) +
-                         2 * (size_t)program->frame_words + program->constant_count;
+                         3 * (size_t)program->frame_words + program->constant_count;
     return sizeof(Machine) + words * sizeof(Word) + 2 * packed_size_bound(system, nodes) +
            nodes * (sizeof(Mark) + sizeof(Needs) + sizeof(uint16_t) + sizeof(PoolRoot)) +
            FIRST_CHOICES * sizeof(Choice) +
@@ -86,6 +86,7 @@ static bool allocate(Machine *machine) {
         constants[program->constant_count - 1 - i] = program->constants[i];
     }
     RESIZE(machine, splicer.news, program->frame_words + 1);
+    RESIZE(machine, repeats.saved_frame, program->frame_words);
     RESIZE(machine, frames, frame_words(system));
     RESIZE(machine, merged, (size_t)system->client.threads * MAX_MERGED);
     return grow_choices(machine) && reserve_nodes(machine, first_capacity(system));
@@ -121,6 +122,7 @@ void machine_destroy(Machine *machine) {
         machine->order,
         machine->pool_roots,
         machine->repeats.table,
+        machine->repeats.saved_frame,
         machine->repeats.saved.bytes,
         machine->repeats.visited.bytes,
         machine->splicer.bytes,

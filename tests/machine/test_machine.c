@@ -141,6 +141,15 @@ static void each_reduction_takes_effect(void **state) {
     }
 }
 
+static void local_loops_take_no_states(void **state) {
+    (void)state;
+    const SystemOptions options = {.client = {2, 1, 1, NO_CAPACITY}};
+    assert_int_equal(
+        count_states("method void f() { for (int i = 0; i < 99999; i++) {} }", options), 3 * 3);
+    assert_int_equal(
+        count_states("method void f() { for (int i;; i = (i + 1) % 99991) {} }", options), 2 * 2);
+}
+
 static void assert_endless(const char *path, uint32_t capacity, const char *wanted) {
     Compiled compiled;
     assert_true(compiled_from_file(&compiled, path, reduced(2, OPS_UNBOUNDED, 2, capacity)));
@@ -180,6 +189,7 @@ int main(void) {
         cmocka_unit_test(the_footprint_covers_a_machine),
         cmocka_unit_test(a_state_has_one_cell),
         cmocka_unit_test(each_reduction_takes_effect),
+        cmocka_unit_test(local_loops_take_no_states),
         cmocka_unit_test(endless_spaces_are_told_early),
         cmocka_unit_test(a_near_fault_counts_for_more_than_growth),
     };

@@ -102,6 +102,7 @@ static const Production grammar[] = {
     {'s', WAITS, "atomic { while ($c) {} }"},
     {'s', WAITS | CHOICES, "atomic { while (choose(0, 1) == 0) a = (a + 1) % 3; await($c); }"},
     {'s', SPINS, "while ($c) {}"},
+    {'s', SPINS, "while ($c) for (int k = 0; k < 70; k++) {}"},
     {'s', SPINS, "while (i == 1) { j = (j + 1) % 3; }"},
     {'s', SPINS | NESTS, "while (swap(held, true)) {} $s held = false;"},
     {'s', SPINS | NESTS, "while (true) { $s if ($c) continue; atomic { if ($c) break; } }"},
