@@ -20,7 +20,9 @@ add_custom_command(
           -DOUTPUT=${staged}/lockstep.1 -P ${CMAKE_CURRENT_LIST_DIR}/ManPage.cmake
   DEPENDS lockstep ${packaging}/lockstep.1.in ${CMAKE_CURRENT_LIST_DIR}/ManPage.cmake
   VERBATIM)
-add_custom_target(man_page ALL DEPENDS ${staged}/lockstep.1)
+# All that is installed, without the tests.
+add_custom_target(product ALL DEPENDS ${staged}/lockstep.1)
+add_dependencies(product lockstep lockstep_shared)
 install(FILES ${staged}/lockstep.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
 set(pkgconfig_dir ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig)
