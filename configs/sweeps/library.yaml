@@ -43,7 +43,7 @@ groups:
             set: {COLLIDE_FIRST: true}
             expect: *lock_free_only
           - {bounds: 2/2, set: {COLLIDE_FIRST: true}, expect: *lock_free}
-          - {bounds: 2/2, values: 1, set: {COLLIDE_FIRST: true, PLAIN_WITHDRAW: true}, expect: *wrong}
+          - {bounds: 2/2, set: {COLLIDE_FIRST: true, PLAIN_WITHDRAW: true}, expect: *wrong}
 
   - name: queues
     groups:
@@ -101,7 +101,8 @@ groups:
           - {bounds: [2/3, 3/2], expect: *lock_free}
           - {bounds: 2/3, set: {MISSING_FENCE: true}, expect: *wrong}
       - models: ../models/obstruction-free-deque.lks
-        bounds: 2/1
+        bounds: 2/2
+        values: 1
         expect: {<<: *stuck, obstruction_free: true}
 
   - name: registers
@@ -136,4 +137,6 @@ groups:
         groups:
           - {expect: {<<: *deadlock_free_only, bisimilar: true}}
           - {bounds: 2/3, set: {EARLY_RETURN: true}, expect: *stuck}
-      - {models: [../models/counter-stuck.lks, ../models/counter-waiting.lks], bounds: 2/2, expect: *stuck}
+      - models: [../models/counter-stuck.lks, ../models/counter-waiting.lks]
+        bounds: 2/2
+        expect: *stuck
