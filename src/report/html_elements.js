@@ -16,8 +16,10 @@ function makeShape(tag, attributes) {
   return shape;
 }
 
-const threadClass = (thread) => `thread-${thread % 6}`;
-const threadName = (thread) => make("span", `who ${threadClass(thread)}`, `thread ${thread}`);
+const INIT = -1; // stands for the thread that runs `init`
+const threadClass = (thread) => `thread-${thread === INIT ? "init" : thread % 6}`;
+const threadTitle = (thread) => (thread === INIT ? "init" : `thread ${thread}`);
+const threadName = (thread) => make("span", `who ${threadClass(thread)}`, threadTitle(thread));
 
 function markCurrent(container, element) {
   container.querySelector(".current")?.classList.remove("current");

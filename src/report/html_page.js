@@ -10,7 +10,8 @@ function readRun({ name, text, run }) {
     for (const { index, value, memory } of section) {
       const number = base + index + 1;
       const skipped = number - (steps.at(-1)?.number ?? 0) - 1;
-      steps.push({ ...value, number, skipped, memory, tone: value.kind });
+      const thread = value.init ? INIT : value.thread;
+      steps.push({ ...value, thread, number, skipped, memory, tone: value.kind });
     }
   }
   let story = text;
@@ -38,9 +39,11 @@ function goTo(wanted) {
   byId("first").disabled = byId("back").disabled = view.index === 0;
   byId("last").disabled = view.index === lastIndex();
   byId("next").disabled = view.index === lastIndex() && !hasCycle();
-  byId("place").textContent = `Step ${showCount(step.number)} of ${showCount(steps.at(-1).number)}` +
+  byId("place").textContent =
+    `Step ${showCount(step.number)} of ${showCount(steps.at(-1).number)}` +
     (view.index >= cycleStart ? ", in the cycle" : "");
-  byId("now").replaceChildren(threadName(step.thread), " ", make("code", step.tone, describeStep(step)),
+  byId("now").replaceChildren(threadName(step.thread), " ",
+    make("code", step.tone, describeStep(step)),
     make("span", "aside", ` in ${step.function}, line ${step.line}`));
 }
 

@@ -2,7 +2,7 @@
 
 function describeStep(step) {
   const words = { call: "call ", return: "return ", fault: "fault: ", blocked: "blocked: " };
-  return `${step.init ? "init: " : ""}${words[step.kind] ?? ""}${step.text}`.trim();
+  return `${words[step.kind] ?? ""}${step.text}`.trim();
 }
 
 function buildSteps(run, goTo) {
@@ -16,7 +16,7 @@ function buildSteps(run, goTo) {
     what.style.marginLeft = `${(run.threads.indexOf(step.thread) * 60) / run.threads.length}%`;
     const row = make("div", `step ${step.tone} ${threadClass(step.thread)}`,
       make("span", "number", `${step.number}`), make("span", "cell", what));
-    row.title = `thread ${step.thread}${step.atomic ? ", within the same atomic step" : ""}`;
+    row.title = threadTitle(step.thread) + (step.atomic ? ", within the same atomic step" : "");
     row.classList.toggle("atomic", Boolean(step.atomic));
     row.onclick = () => goTo(index);
     pane.append(row);
@@ -81,7 +81,8 @@ function makeMemoryRows(values, before) {
     if (!value.node) {
       variables.push(make("div", "row"));
     } else if (!nodes.has(value.node)) {
-      const title = make("span", "title", `#${value.node} ${value.freed ? "freed " : ""}${value.type}`);
+      const kind = value.freed ? `freed ${value.type}` : value.type;
+      const title = make("span", "title", `#${value.node} ${kind}`);
       title.classList.toggle("changed", Boolean(before) && (!old || old.freed !== value.freed));
       nodes.set(value.node, make("div", value.freed ? "row node freed" : "row node", title));
     }

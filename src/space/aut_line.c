@@ -70,7 +70,9 @@ const char *aut_parse_header(Bytes line, AutHeader *header) {
             return memchr(line.start, '/', bytes_size(line)) ? probabilistic : malformed;
         }
     }
-    return aut_line_is_blank(line) ? NULL : "unexpected text after the header";
+    if (aut_line_is_blank(line)) return NULL;
+    return *line.start == '\r' ? "lines end in CR alone: convert them with `tr '\\r' '\\n'`"
+                               : "unexpected text after the header";
 }
 
 // Whether `text` ends as `, 3 1/2 ` does: mCRL2 writes a distribution over targets that way.

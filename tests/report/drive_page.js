@@ -3,7 +3,8 @@
 
 const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const press = (key, shiftKey = false) => dispatchEvent(new KeyboardEvent("keydown", { key, shiftKey }));
+const press = (key, shiftKey = false) =>
+  dispatchEvent(new KeyboardEvent("keydown", { key, shiftKey }));
 const shownStep = () => Number(one("#steps .current .number").textContent);
 const pageErrors = [];
 addEventListener("error", (event) => pageErrors.push(event.message));
@@ -31,7 +32,8 @@ function expectStep(step, number) {
   expectText("#now", step.text);
   expectText("#source .current", step.source);
   expectSame(all("#source .line").indexOf(one("#source .current")) + 1, step.line, "the line");
-  expectSame(one("#timeline .current").parentNode.className, `lane thread-${step.thread}`, "the lane");
+  const lane = one("#timeline .current").parentNode;
+  expectSame(lane.className, `lane thread-${step.thread}`, "the lane");
   for (const pane of ["#steps", "#source", "#timeline"]) expectInView(pane, ".current");
 }
 
@@ -83,7 +85,8 @@ const scenarios = {
   cycle({ counterexamples, difference }) {
     const rows = all("#verdicts tr");
     for (const [name, { path, cycle }] of Object.entries(counterexamples)) {
-      rows.find((row) => row.cells[0].textContent === name.replace("_", "-")).querySelector("a").click();
+      const row = rows.find(({ cells }) => cells[0].textContent === name.replace("_", "-"));
+      row.querySelector("a").click();
       expectText('#tabs [aria-pressed="true"]', `not ${name.replace("_", "-")}`);
       one("#last").click();
       expectStep(cycle.at(-1), path.length + cycle.length);
@@ -105,6 +108,7 @@ const scenarios = {
   hostile({ counterexamples: { safe: { path } } }) {
     expectText("h1", "<img src=x onerror=window.ran=1>&amp;{{data}}");
     expectText("title", "&amp;");
+    expectText("#now .who", "init");
     expectText("#source", '<' + '!-- <script> {{html_page.js}} "quoted" \\u0041 é');
     expectText("#steps", `${(path.length - 2000).toLocaleString("en-US")} steps are left out`);
     for (const row of [999, 1000, 1999]) {

@@ -81,6 +81,7 @@ static void each_error_names_its_line_and_cause(void **unused) {
         {"des (0,-1,1)\n", "in.aut:1: expected the header"},
         {"des(?,?,?)\n", "in.aut:1: expected the header"},
         {"des (0,0,1) x\n", "in.aut:1: unexpected text after the header"},
+        {"des (0,1,1)\r(0,a,0)\r", "in.aut:1: lines end in CR alone"},
         {"des (0 1/2 1,0,2)\n", "in.aut:1: probabilistic"},
         {"des (0,0,18446744073709551616)\n", "in.aut:1: a number does not fit"},
         {"des (0,0,0)\n", "in.aut:1: initial state 0 is out of range"},

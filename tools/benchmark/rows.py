@@ -49,8 +49,7 @@ def reduce_hazard(session):
 @row
 def reduce_treiber(session):
     """`reduce` of a system with visible cycles, against LTSmin and mCRL2"""
-    race_reducers(session, "treiber.lks",
-                  "--threads 3 --ops unbounded --capacity 3 --reduction none", 3, 1)
+    race_reducers(session, "treiber.lks", "--threads 3 --ops unbounded --capacity 3", 3, 1)
 
 
 @row
@@ -135,8 +134,8 @@ def cap_cell(session):
 @row
 def cap_unbounded(session):
     """an unbounded client, whose states are all in one cell"""
-    expect_quotient((6369, 22179),
-                    session.check("treiber.lks", "--threads 3 --ops unbounded --capacity 4", cap=32))
+    timing = session.check("treiber.lks", "--threads 3 --ops unbounded --capacity 4", cap=32)
+    expect_quotient((6369, 22179), timing)
 
 
 @row

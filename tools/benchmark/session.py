@@ -81,8 +81,8 @@ class Session:
 
     def slower(self, timing, other, most):
         ratio = timing.seconds / other.seconds
-        self.target(ratio <= most,
-                    f"{timing.name} takes {ratio:.2f} times as long as {other.name} (at most {most})")
+        self.target(ratio <= most, f"{timing.name} takes {ratio:.2f} times as long as "
+                                   f"{other.name} (at most {most})")
 
     def run_lockstep(self, words, uncached=False):
         shutil.rmtree(self.store, ignore_errors=True)
@@ -139,7 +139,7 @@ class Session:
 
     @functools.cache
     def spin(self):
-        """SPIN's search of the hazard-pointer stack at 3/2, less compiling; None if it is absent."""
+        """SPIN's search of the hazard-pointer stack at 3/2, less compiling; or None."""
         if not (shutil.which("spin") and self.promela.exists()):
             return None
         run(["spin", "-a", "-DT=3", "-DK=2", self.promela], self.scratch)

@@ -16,13 +16,13 @@ def write_chain(path, steps):
 
 
 def write_ring(path, steps):
-    return write_aut(path, steps,
-                     [(state, "a" if state else "b", (state + 1) % steps) for state in range(steps)])
+    ring = [(state, "a" if state else "b", (state + 1) % steps) for state in range(steps)]
+    return write_aut(path, steps, ring)
 
 
 def write_random(path, states):
-    """Two steps a state on average, three quarters of them silent, with targets anywhere. Each state
-    is also the target of an earlier one, so that all are reachable."""
+    """Two steps a state on average, three quarters of them silent, with targets anywhere.
+    Each state is also the target of an earlier one, so that all are reachable."""
     draw = random.Random(1)
     pairs = [(draw.randrange(state), state) for state in range(1, states)]
     pairs += [(draw.randrange(states), draw.randrange(states)) for _ in range(states)]
