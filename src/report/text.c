@@ -76,7 +76,6 @@ static bool print_violation(const Result *result, VerdictId verdict, FILE *out, 
         if (shares_run(result, verdict, later)) fprintf(out, ", not %s", verdict_name(later));
     }
     fputs(" ==\n\n", out);
-    prose_wrap(out, 0, word_counterexample(example).text);
     return text_counterexample(result, example, out, error);
 }
 
@@ -100,7 +99,8 @@ static void print_method(const Result *result, FILE *out) {
 
 static void print_conclusion(const Result *result, FILE *out) {
     const Options *options = &result->description->options;
-    fprintf(out, "%s\nfor %s.\n", word_headline(result).text, word_bounds(options).text);
+    prose_wrap(out, 0, word_headline(result).text);
+    fprintf(out, "for %s.\n", word_bounds(options).text);
     if (result_holds(result)) prose_wrap(out, 0, word_caveat(options));
 }
 

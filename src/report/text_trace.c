@@ -19,10 +19,11 @@ enum {
 
 // A table is visited twice: once to measure it, and once to print it.
 typedef struct {
-    FILE *out;        // NULL while measuring
-    uint32_t threads; // a bit for each that has a column
-    size_t widest;    // cell
-    size_t stride;    // from one thread's column to the next
+    FILE *out;          // NULL while measuring
+    uint32_t threads;   // a bit for each that has a column
+    size_t widest;      // cell
+    size_t stride;      // from one thread's column to the next
+    size_t place_width; // of `function:line`
     int number_width;
     uint64_t first, next; // the number of the section's first row, and the index expected next
     bool has_atomic, has_nodes;
@@ -81,11 +82,14 @@ static Sentence describe_step(const TraceStep *step) {
 static bool step_row(void *context, const ResultItem *item) {
     Table *table = context;
     const TraceStep *step = &item->step;
+    Sentence place = {""};
+    sentence_add(&place, "%.*s:%" PRIu32, WIDEST_CELL, step->function, step->line);
+    table->place_width = max_u64(table->place_width, strlen(place.text));
     table->has_atomic |= step->continues_atomic;
     const size_t column = put_cell(table, item->index, step->thread, describe_step(step).text);
     if (!table->out) return true;
     pad(table->out, column, columns_end(table));
-    fprintf(table->out, "  %4" PRIu32 "  ", step->line);
+    fprintf(table->out, "  %-*s  ", (int)table->place_width, place.text);
     (void)prose_put(table->out, step->source);
     fputc('\n', table->out);
     return true;
@@ -129,7 +133,7 @@ static void begin_printing(Table *table, FILE *out, uint64_t rows, bool with_sou
         column = column_of(table, thread) + (size_t)fprintf(out, "thread %" PRIu32, thread);
     }
     if (with_source) pad(out, column, columns_end(table));
-    fputs(with_source ? "  line\n" : "\n", out);
+    fputs(with_source ? "  source\n" : "\n", out);
 }
 
 static bool visit_rows(const Result *result, Section section, uint64_t first, ItemVisitor row,
@@ -161,8 +165,22 @@ static void print_key(const Table *table, FILE *out) {
     prose_wrap(out, 0, key.text);
 }
 
+static bool tell_fault(void *out, const ResultItem *item) {
+    const TraceStep *step = &item->step;
+    fprintf(out, "Thread %" PRIu32 " fails in %s, at line %" PRIu32 ": ", step->thread,
+            step->function, step->line);
+    (void)prose_put(out, step->text);
+    fputc('\n', out);
+    return true;
+}
+
 bool text_counterexample(const Result *result, const Counterexample *example, FILE *out,
                          Error *error) {
+    if (example->kind == WITNESS_FAULT) {
+        TRY(result_visit(result, example->path, 0, 1, tell_fault, out, error));
+    } else {
+        prose_wrap(out, 0, word_counterexample(example).text);
+    }
     if (example->history.count) TRY(print_history(result, example->history, out, error));
     const Section path = example->path;
     const Section cycle = example->cycle;

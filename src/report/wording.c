@@ -101,7 +101,7 @@ Sentence word_verdict(const Result *result, VerdictId verdict) {
         words = word_counterexample(&result->counterexamples[verdict]);
     } else {
         sentence_add(&words, "It does not match the specification step for step.");
-        if (result->verdicts[VERDICT_LINEARIZABLE] != LOCKSTEP_FAILS) {
+        if (!(asked_with(result, LOCKSTEP_FAILS) & ~(1U << VERDICT_BISIMILAR))) {
             sentence_add(&words, " That alone is no bug: many correct objects do not.");
         }
     }

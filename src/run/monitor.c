@@ -225,7 +225,7 @@ void monitor_stop(Monitor *monitor) {
     sample_memory(monitor);
     last->rate = last->milliseconds_left = 0;
     last->disk = folder_size(monitor->folder);
-    last->peak_disk = max_u64(last->peak_disk, last->disk);
+    if (!monitor->frozen) last->peak_disk = max_u64(last->peak_disk, last->disk);
     (void)snprintf(last->reason, sizeof last->reason, "%.*s", (int)sizeof last->reason - 1,
                    monitor->work->error->message);
     save(monitor);
