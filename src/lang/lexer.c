@@ -159,22 +159,28 @@ static void read_string(const Lexer *lexer, Token *token) {
     if (token->text[token->length - 1] != '"') refuse(lexer, "this quote is never closed");
 }
 
+// What C has and this language lacks.
+static const char *advice_on(const char *text) {
+    if (text[0] == '&' && is_word_character(text[1]) && !is_digit(text[1])) {
+        return "there are no addresses, and no bitwise operators: leave out the '&'";
+    }
+    if (starts_with(text, "&&") || starts_with(text, "||")) return NULL;
+    if (strchr("&|^~", text[0]) || starts_with(text, "<<") || starts_with(text, ">>")) {
+        return "there are no bitwise operators: use &&, || or arithmetic";
+    }
+    return text[0] == '#' ? "there is no preprocessor: write `const N = 1;` for a constant" : NULL;
+}
+
 static void read_operator(const Lexer *lexer, Token *token) {
-    for (TokenKind kind = TOKEN_OR; kind < TOKEN_KINDS; kind++) {
+    const char *advice = advice_on(token->text);
+    for (TokenKind kind = TOKEN_OR; !advice && kind < TOKEN_KINDS; kind++) {
         if (starts_with(token->text, spellings[kind])) {
             token->kind = kind;
             token->length = (uint32_t)strlen(spellings[kind]);
             return;
         }
     }
-    const char c = token->text[0];
-    if (strchr("&|^~", c)) {
-        refuse(lexer, "there are no bitwise operators, and no addresses: use &&, || or arithmetic");
-    } else if (c == '#') {
-        refuse(lexer, "there is no preprocessor: write `const N = 1;` for a constant");
-    } else {
-        refuse(lexer, "unexpected character");
-    }
+    refuse(lexer, advice ? advice : "unexpected character");
 }
 
 Token lexer_next(Lexer *lexer) {

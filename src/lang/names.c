@@ -59,8 +59,36 @@ Symbol *declare_symbol(Compiler *compiler, const Syntax *declaration, SymbolKind
     return symbol;
 }
 
+// What to write for a function or type of C.
+static const char *translation(const char *name) {
+    static const char *const pairs[][2] = {
+        {"atomic_compare_exchange_strong", "cas(x, old, new)"},
+        {"atomic_compare_exchange_weak", "cas(x, old, new)"},
+        {"atomic_exchange", "swap(x, v)"},
+        {"atomic_fetch_add", "fetch_add(x, n)"},
+        {"atomic_fetch_sub", "fetch_add(x, -n)"},
+        {"atomic_load", "a plain read"},
+        {"atomic_store", "a plain assignment"},
+        {"pthread_mutex_lock", "lock(b)"},
+        {"pthread_mutex_unlock", "unlock(b)"},
+        {"malloc", "new"},
+        {"calloc", "new"},
+        {"unsigned", "int"},
+        {"long", "int"},
+        {"size_t", "int"},
+        {"atomic_int", "int"},
+    };
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        if (strcmp(name, pairs[i][0]) == 0) return pairs[i][1];
+    }
+    return NULL;
+}
+
 void refuse_unknown(Compiler *compiler, const Syntax *node, const char *what, const char *nearest) {
-    if (nearest) {
+    const char *instead = translation(node->name);
+    if (instead) {
+        COMPILE_ERROR(compiler, node, "%s '%s': use %s", what, node->name, instead);
+    } else if (nearest) {
         COMPILE_ERROR(compiler, node, "%s '%s': did you mean '%s'?", what, node->name, nearest);
     } else {
         COMPILE_ERROR(compiler, node, "%s '%s'", what, node->name);

@@ -74,7 +74,7 @@ static Syntax *parse_variables(Parser *parser, TokenKind storage) {
 static bool at_variables(const Parser *parser) {
     const TokenKind token = parser->token.kind;
     return token == TOKEN_INT || token == TOKEN_BOOL || token == TOKEN_VOID ||
-           (token == TOKEN_NAME && parser->ahead.kind == TOKEN_NAME);
+           (token == TOKEN_NAME && parser->ahead.kind == TOKEN_NAME && !at_word(parser, "goto"));
 }
 
 // block = "{" {variables | statement} "}"
@@ -185,7 +185,18 @@ static Syntax *parse_any_statement(Parser *parser) {
     }
 }
 
+static void refuse_c_statement(Parser *parser) {
+    const TokenKind ahead = parser->ahead.kind;
+    if (at_word(parser, "goto") || (parser->token.kind == TOKEN_NAME && ahead == TOKEN_COLON)) {
+        PARSE_ERROR(parser, parser->token.position,
+                    "there are no labels and no 'goto': retry with `while (true)` and 'continue'");
+    } else if (at_word(parser, "switch") && ahead == TOKEN_OPEN_PAREN) {
+        PARSE_ERROR(parser, parser->token.position, "there is no 'switch': use 'if' and 'else'");
+    }
+}
+
 static Syntax *parse_statement(Parser *parser) {
+    refuse_c_statement(parser);
     if (at_variables(parser)) {
         PARSE_ERROR(parser, parser->token.position, "a declaration here needs braces around it");
     }

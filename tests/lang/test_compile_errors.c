@@ -41,6 +41,13 @@ static void bad_statements_are_refused(void **state) {
     static const Refusal refusals[] = {
         {"i = 1 @$ 2;", "unexpected character"},
         {"i = i @& 1;", "there are no bitwise operators"},
+        {"i = 1 @<< 2;", "there are no bitwise operators"},
+        {"cas(@&s, 0, 1);", "there are no addresses"},
+        {"@retry: i++;", "there are no labels"},
+        {"if (b) { @goto retry; }", "there are no labels and no 'goto'"},
+        {"@switch (i) {}", "there is no 'switch'"},
+        {"@atomic_exchange(s, 1);", "unknown function 'atomic_exchange': use swap(x, v)"},
+        {"@unsigned u;", "unknown type 'unsigned': use int"},
         {"i = @2147483648;", "this number does not fit"},
         {"i = @99999999999999999999999;", "this number does not fit"},
         {"i = @010;", "a number may not start with 0"},
