@@ -7,8 +7,11 @@
 
 enum {
     MAX_ALTERNATIVES = 16, // that a step is drawn from
-    GROWTH_WALKS = 8,
-    GROWTH_WALK_LENGTH = 6000,
+    ANY_OPERATION = MAX_METHODS,
+    LONG_WALK = 30000,
+    SHORT_WALK = 6000,
+    STALLING_WALKS = 4,
+    ONE_SIDED_WALKS = 4,
     FAULT_WALKS = 4000,
     FAULT_WALK_LENGTH = 200,
     WORK_OF_A_STEP = 128, // bytes of state, or turns of a loop
@@ -19,6 +22,7 @@ typedef struct {
     uint8_t *state;
     size_t size;
     uint64_t seed;
+    uint32_t favourite; // the operation to call wherever it can be
 } Walker;
 
 static uint32_t draw(Walker *walker, uint32_t bound) {
@@ -38,12 +42,15 @@ static Outcome take_step(Walker *walker, uint32_t thread) {
         const Outcome outcome = machine_attempt(machine);
         if (outcome == OUTCOME_BLOCKED) continue;
         if (outcome != OUTCOME_STEPPED) return outcome;
-        if (draw(walker, ++found) != 0) continue;
+        const bool is_call = machine->threads[thread].point == POINT_IDLE;
+        const bool favoured = is_call && machine->operation == walker->favourite;
+        if (draw(walker, ++found) != 0 && !favoured) continue;
         const uint32_t size = pack(machine, machine->system->layout);
         if (!within_limits(machine)) return OUTCOME_ERROR;
         memcpy(walker->state, machine->packed, size);
         walker->size = size;
         result = OUTCOME_STEPPED;
+        if (favoured) break;
     }
     return result;
 }
@@ -66,11 +73,25 @@ static Outcome walk(Walker *walker, size_t length, uint32_t burst) {
     return OUTCOME_STEPPED;
 }
 
-static bool probe(Walker *walker, Error *error) {
-    Outcome outcome = OUTCOME_STEPPED;
-    for (uint32_t i = 0; i < GROWTH_WALKS && outcome == OUTCOME_STEPPED; i++) {
-        outcome = walk(walker, GROWTH_WALK_LENGTH, i % 4 ? GROWTH_WALK_LENGTH / 3 : 8);
+// A version grows with any mix of calls, a chain while a thread stalls, and a count with one
+// method.
+static Outcome seek_growth(Walker *walker) {
+    const uint32_t operations = walker->machine->system->operation_count;
+    Outcome outcome = walk(walker, LONG_WALK, 8);
+    for (uint32_t i = 0; i < STALLING_WALKS && outcome == OUTCOME_STEPPED; i++) {
+        outcome = walk(walker, SHORT_WALK, SHORT_WALK / 3);
     }
+    for (uint32_t i = 0; i < min_u64(operations, ONE_SIDED_WALKS) && outcome == OUTCOME_STEPPED;
+         i++) {
+        walker->favourite = i;
+        outcome = walk(walker, SHORT_WALK, SHORT_WALK);
+    }
+    walker->favourite = ANY_OPERATION;
+    return outcome;
+}
+
+static bool probe(Walker *walker, Error *error) {
+    const Outcome outcome = seek_growth(walker);
     if (outcome != OUTCOME_ERROR) return true;
     // A violation of safety is a verdict, and worth more. The search will find it if it is near.
     const Error growth = walker->machine->error;
@@ -87,7 +108,8 @@ bool system_probe_growth(const System *system, const _Atomic(const char *) *stop
     const size_t sites = 2 * (size_t)system->program.point_count;
     bool *all_racy = ARENA_ARRAY(&arena, bool, sites);
     Walker walker = {.machine = machine_create(system, budget, error),
-                     .state = arena_alloc(&arena, system_max_state_size(system), 1)};
+                     .state = arena_alloc(&arena, system_max_state_size(system), 1),
+                     .favourite = ANY_OPERATION};
     bool passed = all_racy && walker.machine && walker.state;
     if (passed) {
         walker.machine->racy = memset(all_racy, true, sites);

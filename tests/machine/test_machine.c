@@ -166,6 +166,7 @@ static void endless_spaces_are_told_early(void **state) {
     (void)state;
     assert_endless(MODELS "treiber.lks", NO_CAPACITY, "--capacity");
     assert_endless(MODELS "ms-queue.lks", 2, "--max-heap");
+    assert_endless(MODELS "counter.lks", NO_CAPACITY, "shared 'c'");
     assert_endless(MODELS "hazard.lks", 4, NULL);
     assert_endless(MODELS "treiber-aba.lks", 3, NULL);
 }
