@@ -39,6 +39,10 @@ ALWAYS_INLINE void notify(const Machine *machine, Event event) {
     }
 }
 
+ALWAYS_INLINE void touch(Machine *machine, size_t location, bool writes) {
+    machine->touched[location] |= (uint64_t)1 << (machine->thread + (writes ? MAX_THREADS : 0));
+}
+
 ALWAYS_INLINE bool has_merged(const Machine *machine) {
     return machine->merged_count > machine->merged_before_thread;
 }
@@ -95,7 +99,7 @@ ALWAYS_INLINE Outcome access(Cursor *cursor, const Instruction *in, Opcode op) {
             return rest(machine, in);
         }
     }
-    machine->touched[location] |= (uint64_t)1 << (machine->thread + (writes ? MAX_THREADS : 0));
+    touch(machine, location, writes);
     Word written = op == OP_CAS ? event.b : event.a;
     if (op == OP_FETCH_ADD && word_calculate(ARITHMETIC_ADD, event.result, event.a, &written)) {
         return fault(machine, in, FAULT_OVERFLOW);
@@ -166,6 +170,15 @@ ALWAYS_INLINE Outcome step_new(Cursor *cursor, const Instruction *in) {
     return allocate(machine, in);
 }
 
+// This counts as a write: an atomic step may reuse the node at once, so that no access faults.
+static void wipe_fields(Machine *machine, Word node, const Struct *type) {
+    const size_t start = node_offset(machine->system, node);
+    for (size_t location = start + 1; location < start + type->words; location++) {
+        machine->memory[location] = 0;
+        touch(machine, location, true);
+    }
+}
+
 ALWAYS_INLINE Outcome step_free(Cursor *cursor, const Instruction *in) {
     Machine *machine = cursor->machine;
     if (cursor->stepped && !in->atomic && !machine->system->eager_free) return rest(machine, in);
@@ -176,7 +189,7 @@ ALWAYS_INLINE Outcome step_free(Cursor *cursor, const Instruction *in) {
         Word *words = node_words(machine, node);
         if (words[0] & HEADER_FREED) return fault(machine, in, FAULT_DOUBLE_FREE);
         words[0] |= HEADER_FREED;
-        if (!type->pooled) memset(words + 1, 0, (type->words - 1U) * sizeof(Word));
+        if (!type->pooled) wipe_fields(machine, node, type);
         machine->dirty = true;
     }
     notify(machine, (Event){.instruction = in, .a = node});

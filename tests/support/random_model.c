@@ -128,6 +128,7 @@ static const Production grammar[] = {
     {'s', HEAP | FREES, "{ Node z = other; if (new Node == z) $g = $n; }"},
     {'s', HEAP | FREES, "x = new Node; $i = x.value; y = x.$f;"},
     {'s', HEAP | FREES | ARRAYS, "y = pop(); if (y != null && !guarded(y)) free(y); y = null;"},
+    {'s', HEAP | FREES | WAITS, "atomic { x = $p; free(x); await(new Node == x); }"},
     {'s', HEAP | FREES | WAITS, "await(new Node == other || $c);"},
 
     // The model
