@@ -8,6 +8,13 @@ enum {
     ANTICHAIN_REACH = 32
 };
 
+// A level of this many pairs takes its visible steps in order of state. States that are numbered
+// alike lead to pairs and sets that are stored together, so few pages are in use at a time.
+enum {
+    SORTED_FROM = 1024,
+    SORTED_WORDS = 3,
+};
+
 typedef struct {
     Work *work;
     Inclusion *inclusion;
@@ -79,8 +86,9 @@ static bool offer_pair(Includer *includer, Pair pair) {
     return true;
 }
 
-// The pair at the cursor can take a step that its set cannot.
-static void fail_with(Store *store, Inclusion *inclusion, uint64_t label) {
+// The pair can take a step that its set cannot.
+static void fail_with(Store *store, Inclusion *inclusion, uint64_t pair, uint64_t label) {
+    inclusion->cursor.item = pair;
     inclusion->history = column_create(store, 0, COLUMN_PLAIN);
     inclusion->spins = label == LABEL_SPIN;
     if (!inclusion->spins) column_set(store, inclusion->history, inclusion->length, label);
@@ -95,17 +103,20 @@ static bool take_edge(Includer *includer, size_t i) {
     Store *store = includer->work->store;
     Inclusion *inclusion = includer->inclusion;
     const WalkBatch *edges = &includer->edges;
-    Pair pair = {.state = edges->target[i],
-                 .set = column_get(store, inclusion->set, edges->item[i]),
-                 .parent = edges->item[i],
-                 .label = edges->label[i]};
+    Pair pair = {.state = edges->target[i], .parent = edges->item[i], .label = edges->label[i]};
+    if (inclusion->sorted) {
+        pair.set = column_get(store, inclusion->sorted, SORTED_WORDS * edges->item[i] + 1);
+        pair.parent = column_get(store, inclusion->sorted, SORTED_WORDS * edges->item[i] + 2);
+    } else {
+        pair.set = column_get(store, inclusion->set, pair.parent);
+    }
     const bool silent = is_silent(includer, pair.label);
     const bool spin = silent && includer->query->spins && edges->source[i] == pair.state;
     if (silent && !spin) return offer_pair(includer, pair);
 
     const uint64_t label = spin ? LABEL_SPIN : pair.label;
     TRY(subset_after(&includer->builder, pair.set, label, &pair.set));
-    if (pair.set == SET_EMPTY) fail_with(store, inclusion, label);
+    if (pair.set == SET_EMPTY) fail_with(store, inclusion, pair.parent, label);
     return pair.set == SET_EMPTY || spin || offer_pair(includer, pair);
 }
 
@@ -116,7 +127,8 @@ static bool take_batch(Includer *includer, uint64_t end) {
     const bool silent = stage == INCLUSION_SILENT_STEPS;
     const uint64_t max_effort = includer->query->max_effort;
     const Walk walk = {.graph = includer->builder.graph,
-                       .list = inclusion->state,
+                       .list = inclusion->sorted ? inclusion->sorted : inclusion->state,
+                       .triples = inclusion->sorted != 0,
                        .end = end,
                        .narrow = silent,
                        .label = LABEL_SILENT};
@@ -167,6 +179,26 @@ static bool take_silent_steps(Includer *includer) {
     if (inclusion->cursor.item < inclusion->pairs) return take_batch(includer, inclusion->pairs);
     inclusion->level_end = inclusion->pairs;
     inclusion->cursor = (WalkCursor){.item = inclusion->level_begin};
+    const bool large = inclusion->level_end - inclusion->level_begin >= SORTED_FROM;
+    inclusion->stage = large ? INCLUSION_LISTING : INCLUSION_VISIBLE_STEPS;
+    return true;
+}
+
+static void list_pairs(Store *store, Inclusion *inclusion) {
+    if (!inclusion->sorted) inclusion->sorted = column_create(store, UINT32_MAX, COLUMN_PLAIN);
+    const uint64_t end = min_u64(inclusion->level_end, inclusion->cursor.item + SORTED_FROM);
+    for (uint64_t pair = inclusion->cursor.item; pair < end; pair++) {
+        const uint64_t record[SORTED_WORDS] = {column_get(store, inclusion->state, pair),
+                                               column_get(store, inclusion->set, pair), pair};
+        column_append(store, inclusion->sorted, record, SORTED_WORDS);
+    }
+    inclusion->cursor.item = end;
+    if (end == inclusion->level_end) inclusion->stage = INCLUSION_SORTING;
+}
+
+static bool sort_pairs(Work *work, Inclusion *inclusion) {
+    TRY(sort_records(work, &inclusion->sort, &inclusion->sorted, SORTED_WORDS));
+    inclusion->cursor.item = 0;
     inclusion->stage = INCLUSION_VISIBLE_STEPS;
     return true;
 }
@@ -174,7 +206,10 @@ static bool take_silent_steps(Includer *includer) {
 static bool take_visible_steps(Includer *includer) {
     Inclusion *inclusion = includer->inclusion;
     const uint64_t end = inclusion->level_end;
-    if (inclusion->cursor.item < end) return take_batch(includer, end);
+    const uint64_t items = inclusion->sorted ? end - inclusion->level_begin : end;
+    if (inclusion->cursor.item < items) return take_batch(includer, items);
+    column_drop(includer->work->store, &inclusion->sorted);
+    inclusion->cursor.item = end;
     inclusion->level_begin = end;
     inclusion->length++;
     inclusion->stage = end < inclusion->pairs ? INCLUSION_SILENT_STEPS : INCLUSION_HOLDS;
@@ -206,6 +241,8 @@ static bool run(Includer *includer) {
         switch (inclusion->stage) {
         case INCLUSION_NEW: TRY(begin(includer)); break;
         case INCLUSION_SILENT_STEPS: TRY(take_silent_steps(includer)); break;
+        case INCLUSION_LISTING: list_pairs(work->store, inclusion); break;
+        case INCLUSION_SORTING: TRY(sort_pairs(work, inclusion)); break;
         case INCLUSION_VISIBLE_STEPS: TRY(take_visible_steps(includer)); break;
         default: trace_back(includer); break;
         }
@@ -220,6 +257,7 @@ static void drop_pairs(Store *store, Inclusion *inclusion) {
     column_drop(store, &inclusion->label);
     column_drop(store, &inclusion->newest);
     column_drop(store, &inclusion->older);
+    column_drop(store, &inclusion->sorted);
     forest_drop(store, &inclusion->visited);
     subsets_drop(store, &inclusion->subsets);
 }
@@ -227,7 +265,7 @@ static void drop_pairs(Store *store, Inclusion *inclusion) {
 bool inclusion_decide(Work *work, Inclusion *inclusion, const InclusionQuery *query) {
     if (query->comparison->bisimilar) inclusion->stage = INCLUSION_HOLDS;
     if (inclusion->stage >= INCLUSION_HOLDS) return true;
-    // Two batches share half of the room, and the rest is for sorting a large set.
+    // Two batches share half of the room, and the rest is for sorting.
     const size_t capacity = work_batch(work, 2 * (size_t)WALK_BYTES_PER_EDGE);
     Arena arena = work_arena(work);
     Includer includer = {.work = work,

@@ -17,6 +17,8 @@ typedef struct {
 typedef enum {
     INCLUSION_NEW,
     INCLUSION_SILENT_STEPS,
+    INCLUSION_LISTING,
+    INCLUSION_SORTING,
     INCLUSION_VISIBLE_STEPS,
     INCLUSION_TRACING,
     // The outcomes.
@@ -42,6 +44,8 @@ typedef struct {
     Column older;    // by pair: the next of the same antichain, likewise
     uint64_t length; // of the histories of the level that is being expanded
     uint64_t level_begin, level_end;
+    Column sorted; // the state, set and number of each pair of a large level
+    Sort sort;
     WalkCursor cursor;
     uint64_t effort;
     Subsets subsets;

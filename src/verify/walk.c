@@ -57,7 +57,9 @@ void walk_next(Store *store, const Walk *walk, WalkCursor *cursor, WalkBatch *ba
     const size_t count = min_u64(batch->capacity / 3, walk->end - cursor->item);
     uint64_t *states = batch->scratch;
     uint64_t *bounds = states + count;
-    column_read(store, walk->list, cursor->item, states, count);
+    const size_t stride = walk->triples ? 3 : 1;
+    column_read(store, walk->list, stride * cursor->item, states, stride * count);
+    for (size_t i = 0; i < count; i++) states[i] = states[stride * i];
     for (size_t i = 0; i < count; i++) {
         bounds[2 * i] = states[i];
         bounds[2 * i + 1] = states[i] + 1;

@@ -12,6 +12,7 @@ typedef struct {
 typedef struct {
     const Graph *graph;
     Column list;  // of states
+    bool triples; // whether each state in the list is followed by two other entries
     uint64_t end; // the walk stops before this item
     // Only for graphs whose edges are sorted by label: lets the walk skip edges with other labels
     // than `label`, where there are many.

@@ -150,6 +150,34 @@ static void a_set_may_exceed_memory(void **state) {
     rig_close(&rig);
 }
 
+// After two labels either side is in one of 1,200 states, each with its own next label. The
+// right side can also do `a` in all of them, and may lack one's own label.
+static void a_level_may_exceed_memory(void **state) {
+    (void)state;
+    const uint64_t width = 40;
+    const uint64_t count = 30 * width;
+    const uint64_t last = 1 + width;
+    Rig rig;
+    rig_open(&rig, RIG_TINY, 1);
+    for (uint64_t lacking = 777; lacking <= count; lacking += count - 777) {
+        Lts systems[SIDES] = {{0}, {0}};
+        for (Side side = 0; side < SIDES; side++) {
+            for (uint64_t i = 0; i < width; i++) lts_add_edge(&systems[side], 0, 1 + i, 1 + i);
+            for (uint64_t i = 0; i < count; i++) {
+                const uint64_t middle = last + 1 + i * 7 % count;
+                lts_add_edge(&systems[side], 1 + i % width, 1 + i / width, middle);
+                if (side == SIDE_RIGHT) lts_add_edge(&systems[side], middle, 1, last);
+                if (side == SIDE_RIGHT && i == lacking) continue;
+                lts_add_edge(&systems[side], middle, 2 + i, last);
+            }
+        }
+        const Answer answer = decide(&rig, systems, EQUIVALENCE_BRANCHING, 50);
+        assert_int_equal(answer.history_length, lacking < count ? 3 : 0);
+        free_both(systems);
+    }
+    rig_close(&rig);
+}
+
 // The right side may guess that the 40th label from the end is `a`, so it has 2^40 sets. All
 // contain the first.
 static void antichains_prune_an_exponential_search(void **state) {
@@ -204,6 +232,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(agrees_with_the_subset_construction),
         cmocka_unit_test(a_set_may_exceed_memory),
+        cmocka_unit_test(a_level_may_exceed_memory),
         cmocka_unit_test(antichains_prune_an_exponential_search),
         cmocka_unit_test(a_history_may_go_round_a_ring_many_times),
         cmocka_unit_test(a_history_that_the_graphs_do_not_bear_out_is_an_error),
