@@ -53,6 +53,12 @@ def reduce_treiber(session):
 
 
 @row
+def reduce_treiber_4(session):
+    """the same at capacity 4, which has ten times the states"""
+    race_reducers(session, "treiber.lks", "--threads 3 --ops unbounded --capacity 4", 3, 1)
+
+
+@row
 def spin(session):
     """the whole `check`, against SPIN only generating states"""
     small = session.check("hazard.lks", "--threads 3 --ops 2 --values 1")
