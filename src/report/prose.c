@@ -12,10 +12,14 @@ size_t prose_width(const char *text) {
     return width;
 }
 
-size_t prose_put(FILE *out, const char *text) {
-    for (const unsigned char *next = (const unsigned char *)text; *next; next++) {
-        fputc(*next < ' ' || *next == 0x7F ? ' ' : *next, out);
+static void put_bytes(FILE *out, const char *text, size_t length) {
+    for (size_t i = 0; i < length; i++) {
+        fputc((unsigned char)text[i] < ' ' || text[i] == 0x7F ? ' ' : text[i], out);
     }
+}
+
+size_t prose_put(FILE *out, const char *text) {
+    put_bytes(out, text, strlen(text));
     return prose_width(text);
 }
 
@@ -26,7 +30,8 @@ void prose_wrap(FILE *out, size_t indent, const char *text) {
             fprintf(out, "\n%*s", (int)indent, "");
             column = indent;
         }
-        fprintf(out, "%s%.*s", column > indent ? " " : "", (int)length, text);
+        if (column > indent) fputc(' ', out);
+        put_bytes(out, text, length);
         column += length + (column > indent);
         text += length;
     }

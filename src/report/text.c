@@ -76,6 +76,13 @@ static bool print_violation(const Result *result, VerdictId verdict, FILE *out, 
         if (shares_run(result, verdict, later)) fprintf(out, ", not %s", verdict_name(later));
     }
     fputs(" ==\n\n", out);
+    unsigned kinds_told = 0;
+    for (VerdictId id = verdict; id < VERDICT_COUNT; id++) {
+        const Counterexample *same = &result->counterexamples[id];
+        if (!shares_run(result, verdict, id) || kinds_told >> same->kind & 1) continue;
+        kinds_told |= 1U << same->kind;
+        prose_wrap(out, 0, word_counterexample(same).text);
+    }
     return text_counterexample(result, example, out, error);
 }
 
@@ -184,7 +191,7 @@ static void print_unfinished(const Job *job, FILE *out) {
         standing_line(standing, line, false);
         fprintf(out, "Progress:       %s\n", line);
     }
-    fprintf(out, "So far:         %s, %" PRIu64 " checkpoints, %" PRIu64 " resumes\n",
+    fprintf(out, "So far:         %s; checkpoints: %" PRIu64 "; resumes: %" PRIu64 "\n",
             show_duration(standing->milliseconds).text, standing->checkpoints, standing->resumes);
     if (job->running_elsewhere) return;
     char command[SHELL_LINE_SIZE] = "lockstep resume";

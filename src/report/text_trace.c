@@ -11,6 +11,7 @@
 
 enum {
     AT_EACH_END = 150,
+    INIT_ROWS = 6,
     GAP = 2,
     LEAST_STRIDE = 12,
     WIDEST_CELL = 48,   // a longer one pushes the rest of its row aside
@@ -21,6 +22,7 @@ enum {
 typedef struct {
     FILE *out;          // NULL while measuring
     uint32_t threads;   // a bit for each that has a column
+    uint32_t movers;    // a bit for each that has a row in the latest section
     size_t widest;      // cell
     size_t stride;      // from one thread's column to the next
     size_t place_width; // of `function:line`
@@ -44,8 +46,8 @@ static void pad(FILE *out, size_t column, size_t wanted) {
 
 static void note_gap(FILE *out, uint64_t *next, uint64_t index, const char *what) {
     if (index > *next) {
-        fprintf(out, "  ... %s %s left out; --json has them all ...\n",
-                show_count(index - *next).text, what);
+        fprintf(out, "  ... %s %s%s left out; --json has all ...\n", show_count(index - *next).text,
+                what, index - *next > 1 ? "s" : "");
     }
     *next = index + 1;
 }
@@ -59,22 +61,30 @@ static size_t put_cell(Table *table, uint64_t index, uint32_t thread, const char
         table->has_nodes |= strchr(cell, '#') != NULL;
         return 0;
     }
-    note_gap(table->out, &table->next, index, "steps");
+    note_gap(table->out, &table->next, index, "step");
     fprintf(table->out, "  %*" PRIu64 "  ", table->number_width, table->first + index);
     pad(table->out, 0, column_of(table, thread));
     return column_of(table, thread) + prose_put(table->out, cell);
 }
 
+// The replay gives the reads that keep a thread waiting, not those that it waits for.
+static void describe_wait(Sentence *cell, const char *text) {
+    static const char reads[] = "waits: ";
+    const bool has_reads = strncmp(text, reads, strlen(reads)) == 0;
+    sentence_add(cell, "BLOCKED%s %s", has_reads ? " while" : ":",
+                 text + has_reads * strlen(reads));
+}
+
 static Sentence describe_step(const TraceStep *step) {
     Sentence cell = {""};
-    if (step->continues_atomic) sentence_add(&cell, "| ");
+    if (step->kind == TRACE_SILENT) sentence_add(&cell, step->continues_atomic ? "| " : "  ");
     if (step->in_init) sentence_add(&cell, "init: ");
     switch (step->kind) {
     case TRACE_CALL: sentence_add(&cell, "call %s", step->text); break;
     case TRACE_RETURN: sentence_add(&cell, "return%s%s", *step->text ? " " : "", step->text); break;
-    case TRACE_SILENT: sentence_add(&cell, "  %s", step->text); break;
+    case TRACE_SILENT: sentence_add(&cell, "%s", step->text); break;
     case TRACE_FAULT: sentence_add(&cell, "FAULT: %s", step->text); break;
-    case TRACE_BLOCKED: sentence_add(&cell, "BLOCKED: %s", step->text); break;
+    case TRACE_BLOCKED: describe_wait(&cell, step->text); break;
     }
     return cell;
 }
@@ -82,10 +92,12 @@ static Sentence describe_step(const TraceStep *step) {
 static bool step_row(void *context, const ResultItem *item) {
     Table *table = context;
     const TraceStep *step = &item->step;
+    if (step->in_init && step->kind == TRACE_SILENT && item->index >= INIT_ROWS) return true;
+    table->movers |= 1U << step->thread % MAX_THREADS;
     Sentence place = {""};
     sentence_add(&place, "%.*s:%" PRIu32, WIDEST_CELL, step->function, step->line);
     table->place_width = max_u64(table->place_width, strlen(place.text));
-    table->has_atomic |= step->continues_atomic;
+    table->has_atomic |= step->continues_atomic && step->kind == TRACE_SILENT;
     const size_t column = put_cell(table, item->index, step->thread, describe_step(step).text);
     if (!table->out) return true;
     pad(table->out, column, columns_end(table));
@@ -139,7 +151,7 @@ static void begin_printing(Table *table, FILE *out, uint64_t rows, bool with_sou
 static bool visit_rows(const Result *result, Section section, uint64_t first, ItemVisitor row,
                        Table *table, Error *error) {
     table->first = first;
-    table->next = 0;
+    table->next = table->movers = 0;
     return result_visit(result, section, AT_EACH_END, AT_EACH_END, row, table, error);
 }
 
@@ -165,22 +177,8 @@ static void print_key(const Table *table, FILE *out) {
     prose_wrap(out, 0, key.text);
 }
 
-static bool tell_fault(void *out, const ResultItem *item) {
-    const TraceStep *step = &item->step;
-    fprintf(out, "Thread %" PRIu32 " fails in %s, at line %" PRIu32 ": ", step->thread,
-            step->function, step->line);
-    (void)prose_put(out, step->text);
-    fputc('\n', out);
-    return true;
-}
-
 bool text_counterexample(const Result *result, const Counterexample *example, FILE *out,
                          Error *error) {
-    if (example->kind == WITNESS_FAULT) {
-        TRY(result_visit(result, example->path, 0, 1, tell_fault, out, error));
-    } else {
-        prose_wrap(out, 0, word_counterexample(example).text);
-    }
     if (example->history.count) TRY(print_history(result, example->history, out, error));
     const Section path = example->path;
     const Section cycle = example->cycle;
@@ -194,13 +192,20 @@ bool text_counterexample(const Result *result, const Counterexample *example, FI
         fputs("\nThen this cycle, which ends in the state where it began, for ever:\n\n", out);
         TRY(visit_rows(result, cycle, path.count + 1, step_row, &table, error));
     }
+    if (cycle.count && cycle.count <= 2 * AT_EACH_END && !(table.movers >> example->thread & 1)) {
+        fprintf(out,
+                "\nThread %" PRIu32
+                " takes no step on the cycle. It is blocked at some point of it, so\n"
+                "even a fair scheduler may pass it over each time round.\n",
+                example->thread);
+    }
     print_key(&table, out);
     return true;
 }
 
 static bool line_row(void *context, const ResultItem *item) {
     Table *table = context;
-    note_gap(table->out, &table->next, item->index, "lines");
+    note_gap(table->out, &table->next, item->index, "line");
     fputs("  ", table->out);
     if (json_is_string(item->json)) (void)prose_put(table->out, json_string_value(item->json));
     fputc('\n', table->out);

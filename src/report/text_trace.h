@@ -4,7 +4,7 @@
 
 #include "run/result.h"
 
-// What goes wrong, the history if it has one, and the steps. The middle of a long one is left out.
+// The history, if it has one, and then the steps. The middle of a long one is left out.
 bool text_counterexample(const Result *result, const Counterexample *example, FILE *out,
                          Error *error);
 

@@ -113,9 +113,7 @@ Sentence word_counterexample(const Counterexample *example) {
         const char *before, *after; // the thread that suffers
     } stories[] = {
         [WITNESS_NONE] = {"", NULL},
-        [WITNESS_FAULT] = {"A run ends in a failed assertion, a memory error or an arithmetic "
-                           "error.",
-                           NULL},
+        [WITNESS_FAULT] = {"", NULL},
         [WITNESS_HISTORY] = {"It has a history of calls and returns that the specification "
                              "cannot produce.",
                              NULL},
@@ -132,7 +130,7 @@ Sentence word_counterexample(const Counterexample *example) {
                                            "thread in a call gets its turns."},
     };
     Sentence story = {""};
-    sentence_add(&story, "%s", stories[example->kind].before);
+    sentence_add(&story, "%s%s", stories[example->kind].before, example->fault);
     if (counterexample_has_victim(example)) {
         sentence_add(&story, "%" PRIu32 "%s", example->thread, stories[example->kind].after);
     }

@@ -79,6 +79,7 @@ static bool needs_difference(const Job *job) {
 
 static bool explore_model(Job *job) {
     Saved *saved = &job->saved;
+    TRY(system_probe_growth(job->systems.model, &job->work.stop_reason, &job->budget, &job->error));
     TRY(generate(&job->work, &saved->check.model, job->systems.model, &saved->labels));
     saved_keep(saved, EXPORT_MODEL, &saved->check.model.graph);
     return true;
@@ -187,6 +188,18 @@ static const Witness *witness_of(const Saved *saved, VerdictId verdict) {
     return &saved->check.liveness.witness[verdict - VERDICT_LOCK_FREE];
 }
 
+static bool same_run(Store *store, const Witness *a, const Witness *b) {
+    if (a->steps == b->steps) return true;
+    if (!a->cycle_length || a->cycle_length != b->cycle_length ||
+        a->path_length != b->path_length) {
+        return false;
+    }
+    for (uint64_t i = 0; i < a->path_length + a->cycle_length; i++) {
+        if (column_get(store, a->steps, i) != column_get(store, b->steps, i)) return false;
+    }
+    return true;
+}
+
 // Properties that fail by the same run share its steps, but each one's claim is confirmed.
 static bool record_violation(Job *job, Recorder *recorder, VerdictId verdict) {
     const Witness *witness = witness_of(&job->saved, verdict);
@@ -194,7 +207,8 @@ static bool record_violation(Job *job, Recorder *recorder, VerdictId verdict) {
     Counterexample *examples = recorder->result.counterexamples;
     for (VerdictId earlier = VERDICT_LOCK_FREE; earlier < verdict; earlier++) {
         const Witness *other = witness_of(&job->saved, earlier);
-        if (examples[earlier].kind == WITNESS_NONE || other->steps != witness->steps) continue;
+        if (examples[earlier].kind == WITNESS_NONE) continue;
+        if (!same_run(job->work.store, other, witness)) continue;
         examples[verdict] = examples[earlier];
         examples[verdict].kind = witness->kind;
         examples[verdict].thread = witness->thread;

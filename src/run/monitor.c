@@ -58,11 +58,12 @@ static void sample_progress(Monitor *monitor) {
     const uint64_t done = progress->done;
     const uint64_t elapsed = max_u64(clock_ms() - monitor->sampled_ms, 1);
     const bool same = strncmp(activity, now->activity, sizeof now->activity - 1) == 0;
+    // Until a new activity has been timed, the last one's rate stands in.
+    monitor->rate_timed &= same;
     if (same && done >= now->done) {
-        const uint64_t rate = (done - now->done) * 1000 / elapsed;
-        now->rate =
-            !now->rate ? rate
-                       : (now->rate * RATE_MEMORY_MS + rate * elapsed) / (RATE_MEMORY_MS + elapsed);
+        const uint64_t past = monitor->rate_timed ? RATE_MEMORY_MS : 0;
+        now->rate = (now->rate * past + (done - now->done) * 1000) / (past + elapsed);
+        monitor->rate_timed = true;
     }
     monitor->sampled_ms += elapsed;
     (void)snprintf(now->activity, sizeof now->activity, "%s", activity);
@@ -70,7 +71,7 @@ static void sample_progress(Monitor *monitor) {
     now->total = progress->total;
     now->round = progress->round;
     now->rounds = progress->rounds;
-    const bool estimable = same && now->rate && now->total > done;
+    const bool estimable = monitor->rate_timed && now->rate && now->total > done;
     now->milliseconds_left = estimable ? (now->total - done) * 1000 / now->rate : 0;
 }
 

@@ -23,7 +23,7 @@ typedef struct {
 
     Standing earlier; // as the runs before this one left it
     const StoreCounters *counters;
-    bool running, ending, terminal, line_shown;
+    bool running, ending, terminal, line_shown, rate_timed;
     pthread_t thread;
     pthread_mutex_t mutex;
     pthread_cond_t wake;

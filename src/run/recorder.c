@@ -84,6 +84,11 @@ static bool add_step(void *context, WitnessPart part, const TraceStep *step, Rep
     Recorder *recorder = context;
     Section *cycle = &recorder->example->cycle;
     if (part == WITNESS_CYCLE && recorder->section != cycle) begin_section(recorder, cycle);
+    if (step->kind == TRACE_FAULT) {
+        (void)snprintf(recorder->example->fault, sizeof recorder->example->fault,
+                       "Thread %" PRIu32 " fails in %.80s, at line %" PRIu32 ": %.180s",
+                       step->thread, step->function, step->line, step->text);
+    }
     json_t *json = json_pack(
         "{si so si ss so so so so* so*}", "thread", (int)step->thread, "label",
         json_text(step->label, LABEL_LIMIT), "line", (int)step->line, "kind",

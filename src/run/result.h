@@ -26,6 +26,7 @@ typedef struct {
     uint32_t thread;     // who suffers; see `counterexample_has_victim`
     Section path, cycle; // of steps. Two counterexamples with one `path.offset` are the same.
     Section history;     // of labels; only for WITNESS_HISTORY
+    char fault[320];     // only for WITNESS_FAULT: who fails, where and how
 } Counterexample;
 
 // Where two systems that are not bisimilar part. Both sections are empty if it was not sought.

@@ -1,6 +1,7 @@
 #include "run/result_summary.h"
 
 #include "base/numbers.h"
+#include "run/json_text.h"
 
 #include <string.h>
 
@@ -35,10 +36,11 @@ static json_t *encode_verdict(LockstepVerdict verdict) {
 
 static json_t *encode_property(const Result *result, VerdictId id) {
     const Counterexample *example = &result->counterexamples[id];
-    return json_pack("{so ss si so so so}", "holds", encode_verdict(result->verdicts[id]), "kind",
-                     witness_kinds[example->kind], "thread", (int)example->thread, "path",
+    return json_pack("{so ss si so so so so}", "holds", encode_verdict(result->verdicts[id]),
+                     "kind", witness_kinds[example->kind], "thread", (int)example->thread, "path",
                      encode_section(example->path), "cycle", encode_section(example->cycle),
-                     "history", encode_section(example->history));
+                     "history", encode_section(example->history), "fault",
+                     json_text(example->fault, sizeof example->fault));
 }
 
 json_t *summary_encode(const Result *result) {
@@ -80,6 +82,8 @@ static Counterexample decode_counterexample(const json_t *property) {
         .cycle = decode_pair(property, "cycle"),
         .history = decode_pair(property, "history"),
     };
+    const char *fault = json_string_value(json_object_get(property, "fault"));
+    (void)snprintf(example.fault, sizeof example.fault, "%s", fault ? fault : "");
     const char *name = json_string_value(json_object_get(property, "kind"));
     for (size_t kind = 0; name && kind < COUNT_OF(witness_kinds); kind++) {
         if (strcmp(name, witness_kinds[kind]) == 0) example.kind = (WitnessKind)kind;

@@ -104,8 +104,7 @@ bool standing_read(Standing *standing, const char *path, Error *error) {
 }
 
 bool standing_counts_bytes(const Standing *standing) {
-    return strncmp(standing->phase, "reading", strlen("reading")) == 0 &&
-           strncmp(standing->activity, "reading", strlen("reading")) == 0;
+    return strncmp(standing->activity, "reading the file", strlen("reading the file")) == 0;
 }
 
 static void append_progress(const Standing *standing, char *line, bool brief) {
@@ -118,7 +117,7 @@ static void append_progress(const Standing *standing, char *line, bool brief) {
         if (standing->rounds) append(line, size, "/%" PRIu64, standing->rounds);
     }
     if (standing->done && !(brief && standing->total)) {
-        append(line, size, ", %s", show(standing->done).text);
+        append(line, size, ", %s%s", show(standing->done).text, brief ? "" : " so far");
     }
     if (standing->total) {
         const double part = (double)standing->done / (double)standing->total;

@@ -70,6 +70,16 @@ static void shows_the_cycle_once_and_who_suffers(void **state) {
     }
 }
 
+static void tells_a_shared_run_once_and_who_waits(void **state) {
+    Launch *launch = *state;
+    write_text("m.lks", "shared bool held;\nmethod void f() { lock(held); unlock(held); }\n");
+    launch_expect(launch, 1, ARGUMENTS("check", "m.lks", "--ops=unbounded", "--property=all"));
+    assert_mentions(launch->out,
+                    "Counterexample: not lock-free, not obstruction-free, not wait-free");
+    assert_int_equal(occurrences(launch->out, "BLOCKED while held == true"), 1);
+    assert_int_equal(occurrences(launch->out, "takes no step on the cycle"), 1);
+}
+
 static void counts_bisimilarity_only_if_asked(void **state) {
     Launch *launch = *state;
     copy_models(ARGUMENTS("ms-queue.lks"));
@@ -90,7 +100,7 @@ static void streams_a_long_counterexample_and_shortens_its_text(void **state) {
     launch_expect(launch, 1,
                   ARGUMENTS("check", "long.lks", "--threads=1", "--memory=16M", "--store=store"));
     assert_mentions(launch->out, "steps left out");
-    assert_mentions(launch->out, "FAULT");
+    assert_mentions(launch->out, "Thread 0 fails in f, at line 2: ");
     assert_in_range(occurrences(launch->out, "\n"), 300, 400);
     launch_expect(launch, 1, ARGUMENTS("resume", "store", "--json"));
     assert_true(json_array_size(launch_member(launch, "counterexamples.safe.path")) > 20000);
@@ -114,6 +124,7 @@ int main(void) {
         IN_SCRATCH(says_what_holds_and_for_which_bounds),
         IN_SCRATCH(shows_the_history_with_a_column_a_thread),
         IN_SCRATCH(shows_the_cycle_once_and_who_suffers),
+        IN_SCRATCH(tells_a_shared_run_once_and_who_waits),
         IN_SCRATCH(counts_bisimilarity_only_if_asked),
         IN_SCRATCH(streams_a_long_counterexample_and_shortens_its_text),
         IN_SCRATCH(holds_the_memory_cap),
