@@ -19,24 +19,37 @@ static uint32_t first_thread(uint64_t threads) {
     return threads ? (uint32_t)__builtin_ctzll(threads) : 0;
 }
 
-static void refute(Judge *judge, LivenessProperty property, Witness witness) {
-    if (is_open(judge, property)) judge->liveness->witness[property] = witness;
+// Also refutes the property that is defined by this one.
+static void refute(Judge *judge, LivenessProperty property, WitnessKind kind, uint32_t thread) {
+    if (!is_open(judge, property)) return;
+    Witness *witness = &judge->liveness->witness[property];
+    *witness = judge->liveness->lasso.witness;
+    witness->kind = kind;
+    witness->thread = thread;
+    if (property == LIVENESS_LOCK_FREE) refute(judge, LIVENESS_WAIT_FREE, kind, thread);
+    if (property == LIVENESS_DEADLOCK_FREE) refute(judge, LIVENESS_STARVATION_FREE, kind, thread);
 }
 
-// Refutes the property by the finished lasso, and the ones that imply it by definition.
+// Refutes the property by the finished lasso, and any others that the same run happens to refute:
+// that saves a search, and the reader a counterexample.
 static void accept_lasso(Judge *judge, LivenessProperty property, WitnessKind kind,
                          uint32_t thread) {
+    Store *store = judge->work->store;
     Lasso *lasso = &judge->liveness->lasso;
-    Witness witness = lasso->witness;
-    witness.kind = kind;
-    witness.thread = thread;
-    refute(judge, property, witness);
-    if (property == LIVENESS_LOCK_FREE) refute(judge, LIVENESS_WAIT_FREE, witness);
-    if (property == LIVENESS_DEADLOCK_FREE) refute(judge, LIVENESS_STARVATION_FREE, witness);
-    if (kind == WITNESS_BLOCKED) refute(judge, LIVENESS_OBSTRUCTION_FREE, witness);
-    if (kind == WITNESS_SILENT_CYCLE && lasso->steppers == 1U << thread) {
-        witness.kind = WITNESS_SOLO_CYCLE;
-        refute(judge, LIVENESS_OBSTRUCTION_FREE, witness);
+    const bool fair = !(column_get(store, judge->graph->pending, lasso->entry) & ~lasso->steppers);
+    refute(judge, property, kind, thread);
+    if (kind == WITNESS_BLOCKED) {
+        refute(judge, LIVENESS_OBSTRUCTION_FREE, kind, thread);
+        if (column_get(store, judge->liveness->blocking.stuck, lasso->entry)) {
+            refute(judge, LIVENESS_DEADLOCK_FREE, WITNESS_DEADLOCK, thread);
+        }
+    } else if (kind == WITNESS_SILENT_CYCLE) {
+        if (lasso->steppers == 1U << thread) {
+            refute(judge, LIVENESS_OBSTRUCTION_FREE, WITNESS_SOLO_CYCLE, thread);
+        }
+        if (fair) refute(judge, LIVENESS_DEADLOCK_FREE, WITNESS_LIVELOCK, thread);
+    } else if (kind == WITNESS_OVERTAKING && fair) {
+        refute(judge, LIVENESS_STARVATION_FREE, WITNESS_STARVATION, thread);
     }
     *lasso = (Lasso){0};
 }

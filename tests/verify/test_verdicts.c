@@ -20,6 +20,27 @@ typedef struct {
     unsigned explained;
 } Tally;
 
+// Models that use the whole language rarely contend under an unbounded client. These do.
+static void random_protocol(Random *random, RandomModel *model) {
+    static const char *const statements[] = {
+        "do { t = c; } while (!cas(c, t, 1 - t));",
+        "while (!cas(held, false, true)) {} t = c; c = 1 - t; held = false;",
+        "lock(held); c = tid; unlock(held);",
+        "do { c = tid; } while (c != tid);",
+        "t = c; c = 1 - t;",
+        "t = swap(c, tid);",
+        "if (tid == 1) { c = 0; } else { do { t = c; c = 1; } while (t == 0); }",
+        "await(c == tid); c = 1 - tid;",
+    };
+    *model = (RandomModel){.client = {.threads = 2, .values = 1}};
+    char *end = stpcpy(model->text, "shared int c; shared bool held; method int f() { int t;\n");
+    for (uint64_t i = 1 + random_below(random, 2); i > 0; i--) {
+        end = stpcpy(end, statements[random_below(random, COUNT_OF(statements))]);
+    }
+    end = stpcpy(end, random_chance(random, 50) ? "\nreturn t; }" : "\nreturn 0; }");
+    model->size = (size_t)(end - model->text);
+}
+
 static void compile(Compiled *compiled, const RandomModel *model, bool reduce) {
     const SystemOptions options = {.client = model->client, .reduce = reduce};
     if (!compiled_from_text(compiled, model->text, NULL, options)) {
@@ -97,10 +118,10 @@ static void agree_with_the_naive_checkers(void **state) {
     rig_open(&roomy, RIG_ROOMY, 1);
     rig_open(&tiny, RIG_TINY, 2);
     Tally tally = {0};
-    for (uint64_t seed = 0; seed < seeded_cases(200); seed++) {
+    for (uint64_t seed = 0; seed < seeded_cases(150); seed++) {
         Random random = {.seed = seed};
         RandomModel model;
-        random_model(&random, &model);
+        (seed % 3 ? random_model : random_protocol)(&random, &model);
         Verdicts expected = {0};
         if (!explore(&model, &expected)) continue;
         const bool reduce = seed % 2;
