@@ -1,11 +1,9 @@
 #include "refine/class_table.h"
 
+#include "base/hash.h"
 #include "base/records.h"
 
 #include <string.h>
-
-#define XXH_INLINE_ALL
-#include <xxhash.h>
 
 enum {
     FIRST_SLOT_BITS = 3

@@ -1,12 +1,12 @@
 #include "refine/components.h"
 
+#include "refine/colouring.h"
 #include "refine/paged_search.h"
-#include "refine/window.h"
 
 enum {
     MIN_RANGE = 1 << 14, // states: few enough to stay in the processor's cache
     // A page read for each state costs about as much as this many sweeps.
-    SWEEPS_BEFORE_SEARCH = 200,
+    SWEEPS_BEFORE_SEARCH = 600,
 };
 
 static uint64_t range_size(const Components *components) {
@@ -21,6 +21,7 @@ static void begin_stage(Components *components, ComponentsStage stage) {
 
 static void begin_range(Window *window) {
     Components *components = window->components;
+    column_drop(window->store, &components->colours);
     column_drop(window->store, &components->marks);
     const uint64_t top = components->top = components->bottom;
     components->bottom = top - min_u64(top, min_u64(MIN_RANGE, window->node_capacity / 2));
@@ -63,7 +64,7 @@ static void list_settled(const Window *window) {
     size_t count = 0;
     for (uint32_t i = window->count; i-- > 0;) {
         const uint32_t node = window->order[i];
-        if (!window->flagged[node]) states[count++] = window->low + window->offset[node];
+        if (!window->flagged[node]) states[count++] = window_state(window, node);
         if (count < window->batch.capacity && i > 0) continue;
         column_append(window->store, window->components->members, states, count);
         count = 0;
@@ -81,9 +82,17 @@ static void order_window(Task *task) {
     ordering->found = window_order(ordering->window);
 }
 
+static void flag_if_unsettled(Window *window) {
+    column_gather(window->store, window->components->component, window->far_targets,
+                  window->far_values, window->far_count);
+    for (size_t i = 0; i < window->far_count; i++) {
+        window->flagged[window->far_nodes[i]] |= !window->far_values[i];
+    }
+}
+
 static void settle_window(Work *work, Window *window, Meanwhile meanwhile) {
     Components *components = window->components;
-    window_link(window, FAR_FLAG_UNSETTLED);
+    window_link(window, flag_if_unsettled, false);
     Ordering ordering = {.task.run = order_window, .window = window};
     if (meanwhile.step) {
         pool_submit(work->pool, &ordering.task);
@@ -103,71 +112,17 @@ static void settle_window(Work *work, Window *window, Meanwhile meanwhile) {
         const uint64_t before = settled;
         column_read(window->store, components->component, window->low + start, values, count);
         for (; node < window->count && window->offset[node] - start < count; node++) {
-            if (window->flagged[node]) {
-                components->pivot = window->low + window->offset[node];
-                continue;
-            }
+            if (window->flagged[node]) continue;
             values[window->offset[node] - start] = components->count + window->number[node] + 1;
             settled++;
         }
         if (settled == before) continue;
         column_write(window->store, components->component, window->low + start, values, count);
     }
-    if (components->list_members) list_settled(window);
+    if (components->ordered) list_settled(window);
     components->count += ordering.found;
     components->changes += settled;
     components->unsettled -= settled;
-}
-
-static void mark_window(Window *window) {
-    Components *components = window->components;
-    const bool forward = components->stage == COMPONENTS_FORWARD;
-    const uint64_t mark = forward ? MARK_REACHED : MARK_REACHING;
-    for (uint32_t node = 0; node < window->count; node++) {
-        window->flagged[node] =
-            column_get(window->store, components->marks, window->low + window->offset[node]) & mark;
-    }
-    window_link(window, forward ? FAR_IGNORE : FAR_FLAG_REACHING);
-    if (forward) {
-        window_spread(window);
-        window_link(window, FAR_MARK_REACHED);
-    } else {
-        window_order(window);
-    }
-    for (uint32_t node = 0; node < window->count; node++) {
-        const uint64_t state = window->low + window->offset[node];
-        const uint64_t marks = column_get(window->store, components->marks, state);
-        if (!window->flagged[node] || (marks & mark)) continue;
-        column_set(window->store, components->marks, state, marks | mark);
-        components->changes++;
-    }
-}
-
-static void compare_marks(const Window *window) {
-    Components *components = window->components;
-    for (uint32_t node = 0; node < window->count; node++) {
-        const uint64_t state = window->low + window->offset[node];
-        if (column_get(window->store, components->marks, state) != MARK_REACHED) continue;
-        components->pivot = state;
-        components->changes++;
-    }
-}
-
-static void collect_marked(const Window *window) {
-    Components *components = window->components;
-    for (uint32_t node = 0; node < window->count; node++) {
-        const uint64_t state = window->low + window->offset[node];
-        if (!(column_get(window->store, components->marks, state) & MARK_REACHED)) continue;
-        column_set(window->store, components->component, state, components->count);
-        if (components->list_members) column_push(window->store, components->members, state);
-        components->unsettled--;
-    }
-}
-
-static void mark_pivot(Store *store, Components *components) {
-    column_renew(store, &components->marks, 0, COLUMN_PLAIN);
-    column_set(store, components->marks, components->pivot, MARK_REACHED | MARK_REACHING);
-    begin_stage(components, COMPONENTS_FORWARD);
 }
 
 static void end_settling_sweep(Work *work, Components *components) {
@@ -175,12 +130,18 @@ static void end_settling_sweep(Work *work, Components *components) {
     work->spills[SPILL_SWEEP]++;
     if (settled < components->unsettled / 4) components->upward = !components->upward;
     components->stalls = settled <= components->unsettled / 64 ? components->stalls + 1 : 0;
-    if (components->only_if_easy && components->stalls >= 2) {
-        components->gave_up = true;
-    } else if (settled == 0 && components->stalls >= 2) {
-        mark_pivot(work->store, components);
-    } else {
+    if (components->stalls < 2 || (components->ordered && !components->only_if_easy && settled)) {
+        // In order, a colouring finds only one component, which had better not be a small one.
         begin_stage(components, COMPONENTS_SETTLE);
+    } else if (components->only_if_easy) {
+        components->gave_up = true;
+    } else {
+        column_renew(work->store, &components->colours, range_size(components), COLUMN_SMOOTH);
+        column_renew(work->store, &components->marks, 2 * components->top + 1, COLUMN_PLAIN);
+        work->spills[SPILL_COLOURING]++;
+        components->upward = false;
+        components->highest_root = 0;
+        begin_stage(components, COMPONENTS_COLOUR);
     }
 }
 
@@ -188,22 +149,17 @@ static void end_sweep(Work *work, Components *components) {
     const ComponentsStage stage = components->stage;
     if (stage == COMPONENTS_SETTLE) {
         end_settling_sweep(work, components);
-    } else if (stage == COMPONENTS_FORWARD || stage == COMPONENTS_BACKWARD) {
-        components->upward = !components->upward;
-        const ComponentsStage next =
-            stage == COMPONENTS_FORWARD ? COMPONENTS_BACKWARD : COMPONENTS_COMPARE;
-        begin_stage(components, components->changes ? stage : next);
     } else if (stage == COMPONENTS_COLLECT) {
         components->upward = false;
+        components->stalls = 1;
         begin_stage(components, COMPONENTS_SETTLE);
     } else if (components->changes) {
-        mark_pivot(work->store, components);
+        components->upward = !components->upward;
+        if (stage == COMPONENTS_COLOUR) components->highest_root = 0;
+        begin_stage(components, stage);
     } else {
-        // The sweep before settled nothing, so this component is not a lone state without a loop.
-        begin_stage(components, COMPONENTS_COLLECT);
-        components->count += components->stage == COMPONENTS_COLLECT;
-        components->cyclic = true;
-        work->spills[SPILL_CLOSURE]++;
+        components->upward = true;
+        begin_stage(components, stage == COMPONENTS_COLOUR ? COMPONENTS_MARK : COMPONENTS_COLLECT);
     }
 }
 
@@ -218,9 +174,9 @@ static void sweep_window(Work *work, Window *window, Meanwhile meanwhile) {
     }
     switch (components->stage) {
     case COMPONENTS_SETTLE: settle_window(work, window, meanwhile); break;
-    case COMPONENTS_COMPARE: compare_marks(window); break;
-    case COMPONENTS_COLLECT: collect_marked(window); break;
-    default: mark_window(window); break;
+    case COMPONENTS_COLOUR: colour_window(window); break;
+    case COMPONENTS_MARK: mark_window(window); break;
+    default: collect_window(window); break;
     }
     components->cursor += passed;
     components->effort += window->count + passed / 8;
@@ -236,7 +192,7 @@ static bool solve_ranges(Work *work, Window *window, Meanwhile meanwhile) {
     const Graph *graph = window->graph;
     if (components->stage == COMPONENTS_START) {
         components->component = column_create(work->store, graph->states, COLUMN_SMOOTH);
-        if (components->list_members) {
+        if (components->ordered) {
             components->members = column_create(work->store, graph->states, COLUMN_SMOOTH);
         }
         components->bottom = graph->states;
@@ -278,6 +234,7 @@ bool components_find(Work *work, Components *components, const Graph *graph, Edg
 void components_drop(Store *store, Components *components) {
     column_drop(store, &components->component);
     column_drop(store, &components->members);
+    column_drop(store, &components->colours);
     column_drop(store, &components->marks);
     paged_search_drop(store, &components->search);
     *components = (Components){0};

@@ -1,11 +1,10 @@
-// Strongly connected components, numbered successors first.
+// Strongly connected components.
 //
 // The states are cut into ranges from which no edge leads to a lower state, and the ranges are
 // solved from the top down. One that fits in memory takes one search. A larger one is swept,
 // window by window, to settle each component whose successors are settled. What then remains leads
-// to a component that spans windows, which is found by marking what a pivot reaches and what
-// reaches it. Where sweeps get nowhere, as on a long path that is numbered at random, a search
-// over the stored pages finishes the range.
+// to components that span windows, which are found by colouring. Where sweeps get nowhere, as on a
+// long path that is numbered at random, a search over the stored pages finishes the range.
 #ifndef LOCKSTEP_REFINE_COMPONENTS_H
 #define LOCKSTEP_REFINE_COMPONENTS_H
 
@@ -13,13 +12,12 @@
 
 typedef enum {
     COMPONENTS_START,
-    COMPONENTS_CUT,      // lower `bottom` until no edge leads below it
-    COMPONENTS_SETTLE,   // sweep
-    COMPONENTS_FORWARD,  // mark what the pivot reaches
-    COMPONENTS_BACKWARD, // mark what reaches the pivot
-    COMPONENTS_COMPARE,  // look for a state with the first mark alone: a better pivot
-    COMPONENTS_COLLECT,  // settle the marked states as one component
-    COMPONENTS_SEARCH,   // search over pages
+    COMPONENTS_CUT,    // lower `bottom` until no edge leads below it
+    COMPONENTS_SETTLE, // sweep
+    COMPONENTS_COLOUR, // this and the next two: see colouring.h
+    COMPONENTS_MARK,
+    COMPONENTS_COLLECT,
+    COMPONENTS_SEARCH, // search over pages
     COMPONENTS_DONE,
 } ComponentsStage;
 
@@ -36,7 +34,7 @@ typedef struct {
     uint64_t count;
     bool cyclic; // whether any cycle exists, a self-loop included
 
-    bool list_members; // set it to have `members`
+    bool ordered;      // set it to have successors numbered first, and to have `members`
     Column members;    // the states, in order of component
     bool only_if_easy; // set it to give up where sweeps stall, and have `gave_up` set
     bool gave_up;
@@ -49,8 +47,8 @@ typedef struct {
     uint32_t stalls;
     uint64_t changes; // in this sweep
     uint64_t effort;  // spent on this range
-    uint64_t pivot;
-    Column marks;
+    uint64_t highest_root;
+    Column colours, marks;
     PagedSearch search;
 } Components;
 

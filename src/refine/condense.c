@@ -17,7 +17,7 @@ static void begin_attempt(Store *store, Condensation *condensation, const Graph 
     condensation->stage = acyclic || silent_steps ? CONDENSE_RUNNING : CONDENSE_DONE;
     if (condensation->stage == CONDENSE_DONE) return;
     graph_create(store, &condensation->nodes, graph->states, graph->transitions);
-    condensation->components.list_members = true;
+    condensation->components.ordered = true;
     condensation->components.only_if_easy =
         acyclic && (graph->visible_cycles != VISIBLE_CYCLES_NONE || !silent_steps);
 }

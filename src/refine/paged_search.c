@@ -57,7 +57,7 @@ static void close_state(Store *store, Components *components) {
     PagedSearch *search = &components->search;
     const uint64_t state = column_get(store, search->open, --search->open_size);
     column_set(store, components->component, state, components->count);
-    if (components->list_members) column_push(store, components->members, state);
+    if (components->ordered) column_push(store, components->members, state);
     search->closing--;
     components->unsettled--;
 }

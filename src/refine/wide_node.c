@@ -1,8 +1,6 @@
 // Classifies a node whose moves do not fit in memory, by the rule of class_table.h.
+#include "base/hash.h"
 #include "refine/batch.h"
-
-#define XXH_INLINE_ALL
-#include <xxhash.h>
 
 static void append_moves(const Batch *batch, WideNode *wide) {
     const ClassTable *table = batch->table;

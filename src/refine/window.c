@@ -3,7 +3,7 @@
 #include <string.h>
 
 enum {
-    BYTES_PER_NODE = 30,
+    BYTES_PER_NODE = 38,
     BYTES_PER_BATCH_EDGE = 40,
     BYTES_PER_FAR_EDGE = 20,
     // These bound the time between safe points.
@@ -38,6 +38,7 @@ Window window_create(Work *work, Arena *arena, Components *components, const Gra
     window.flagged = ARENA_ARRAY(arena, bool, nodes);
     window.number = ARENA_ARRAY(arena, uint32_t, nodes);
     window.order = ARENA_ARRAY(arena, uint32_t, nodes);
+    window.roots = ARENA_ARRAY(arena, uint64_t, nodes);
     window.bounds = ARENA_ARRAY(arena, uint32_t, nodes);
     window.path = ARENA_ARRAY(arena, PathStep, nodes);
     window.buckets = ARENA_ARRAY(arena, uint32_t, nodes / 4 + 3);
@@ -127,38 +128,14 @@ uint64_t window_choose(Window *window, bool to_be_linked) {
     return passed;
 }
 
-static void settle_far_edges(Window *window, FarEdges far_edges) {
-    Components *components = window->components;
-    uint64_t *values = window->far_values;
-    const size_t count = window->far_count;
+static void pass_on_far_edges(Window *window, FarEdges *far_edges) {
+    if (window->far_count > 0) far_edges(window);
     window->far_count = 0;
-    if (far_edges == FAR_MARK_REACHED) {
-        for (size_t i = 0; i < count; i++) values[i] = MARK_REACHED;
-        column_update(window->store, components->marks, UPDATE_OR, window->far_targets, values,
-                      count);
-        for (size_t i = 0; i < count; i++) components->changes += !(values[i] & MARK_REACHED);
-        return;
-    }
-    const bool by_marks = far_edges == FAR_FLAG_REACHING;
-    column_gather(window->store, by_marks ? components->marks : components->component,
-                  window->far_targets, values, count);
-    for (size_t i = 0; i < count; i++) {
-        if (by_marks ? values[i] & MARK_REACHING : !values[i]) {
-            window->flagged[window->far_nodes[i]] = true;
-        }
-    }
-}
-
-static void note_far_edge(Window *window, FarEdges far_edges, uint32_t node, uint64_t target) {
-    if (far_edges == FAR_IGNORE || window->flagged[node] != (far_edges == FAR_MARK_REACHED)) return;
-    window->far_nodes[window->far_count] = node;
-    window->far_targets[window->far_count++] = target;
-    if (window->far_count == window->far_capacity) settle_far_edges(window, far_edges);
 }
 
 // Adds the batch's edges. `*next_node` is the first node whose edges have not ended.
-static void link_batch(Window *window, FarEdges far_edges, uint32_t *next_node,
-                       uint32_t *next_link) {
+static void link_batch(Window *window, FarEdges *far_edges, bool far_if_flagged,
+                       uint32_t *next_node, uint32_t *next_link) {
     const EdgeBatch batch = window->batch;
     const EdgeFilter filter = window->filter;
     const uint64_t top = window->components->top;
@@ -177,7 +154,10 @@ static void link_batch(Window *window, FarEdges far_edges, uint32_t *next_node,
             continue;
         }
         if (target - low >= span) {
-            note_far_edge(window, far_edges, node, target);
+            if (!far_edges || window->flagged[node] != far_if_flagged) continue;
+            window->far_nodes[window->far_count] = node;
+            window->far_targets[window->far_count++] = target;
+            if (window->far_count == window->far_capacity) pass_on_far_edges(window, far_edges);
             continue;
         }
         const uint32_t to = contiguous ? (uint32_t)(target - low) : find_node(window, target - low);
@@ -187,14 +167,14 @@ static void link_batch(Window *window, FarEdges far_edges, uint32_t *next_node,
     *next_link = link;
 }
 
-void window_link(Window *window, FarEdges far_edges) {
+void window_link(Window *window, FarEdges *far_edges, bool far_if_flagged) {
     const Graph *graph = window->graph;
     EdgeCursor cursor = {0};
     uint32_t node = 0;
     uint32_t link = 0;
     window->first[0] = 0;
     while (node < window->count) {
-        const uint64_t state = window->low + window->offset[node];
+        const uint64_t state = window_state(window, node);
         if (state < cursor.state) {
             window->first[++node] = link;
             continue;
@@ -207,9 +187,9 @@ void window_link(Window *window, FarEdges far_edges) {
         if (edge_filter_needs_thread(window->filter)) {
             column_read(window->store, graph->thread, edge, window->threads, window->batch.count);
         }
-        link_batch(window, far_edges, &node, &link);
+        link_batch(window, far_edges, far_if_flagged, &node, &link);
     }
-    settle_far_edges(window, far_edges);
+    pass_on_far_edges(window, far_edges);
 }
 
 // During the search, a node's `number` is 0 until it is met, then its place on the stack of open
@@ -276,19 +256,4 @@ uint32_t window_order(Window *window) {
     }
     for (uint32_t node = 0; node < copy.count; node++) copy.number[node] &= ~closed;
     return search.numbered;
-}
-
-void window_spread(Window *window) {
-    uint32_t waiting = 0;
-    for (uint32_t node = 0; node < window->count; node++) {
-        if (window->flagged[node]) window->order[waiting++] = node;
-    }
-    while (waiting > 0) {
-        const uint32_t node = window->order[--waiting];
-        for (uint32_t link = window->first[node]; link < window->first[node + 1]; link++) {
-            const uint32_t next = window->links[link];
-            if (!window->flagged[next]) window->order[waiting++] = next;
-            window->flagged[next] = true;
-        }
-    }
 }

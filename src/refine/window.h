@@ -4,25 +4,17 @@
 
 #include "refine/components.h"
 
-// The bits of Components.marks.
-enum {
-    MARK_REACHED = 1,
-    MARK_REACHING = 2,
-};
-
-// What to do about the edges that lead to the rest of the range.
-typedef enum {
-    FAR_IGNORE,
-    FAR_FLAG_UNSETTLED, // flag their source if the target is not settled
-    FAR_FLAG_REACHING,  // flag their source if the target has MARK_REACHING
-    FAR_MARK_REACHED,   // give the target MARK_REACHED if the source is flagged
-} FarEdges;
-
 typedef struct {
     uint32_t node, link;
 } PathStep;
 
-typedef struct {
+typedef struct Window Window;
+
+// Deals with a batch of the edges that lead to the rest of the range: `far_count` of them, from
+// `far_nodes` to `far_targets`. `far_values` is scratch.
+typedef void FarEdges(Window *window);
+
+struct Window {
     Store *store;
     const Graph *graph;
     EdgeFilter filter;
@@ -37,6 +29,8 @@ typedef struct {
     uint32_t *number; // by node, after `window_order`: its component, if it is not flagged
     uint32_t *order;  // then the nodes, successors last
 
+    uint64_t *roots; // by node, for colouring
+
     uint32_t *bounds;
     PathStep *path;
     uint32_t *buckets; // find a state's node, where some states are settled
@@ -46,7 +40,7 @@ typedef struct {
     size_t far_capacity, far_count;
     uint64_t *far_targets, *far_values;
     uint32_t *far_nodes;
-} Window;
+};
 
 // Check the arena's error afterwards.
 Window window_create(Work *work, Arena *arena, Components *components, const Graph *graph,
@@ -56,14 +50,16 @@ Window window_create(Work *work, Arena *arena, Components *components, const Gra
 // is 0 if the next one has too many edges for a window that is `to_be_linked`.
 uint64_t window_choose(Window *window, bool to_be_linked);
 
-// Reads the edges.
-void window_link(Window *window, FarEdges far_edges);
+static inline uint64_t window_state(const Window *window, uint32_t node) {
+    return window->low + window->offset[node];
+}
+
+// Reads the edges. The far ones of the nodes whose flag is `far_if_flagged` go to `far_edges`,
+// unless that is NULL.
+void window_link(Window *window, FarEdges *far_edges, bool far_if_flagged);
 
 // Finds the components, flags all that reaches a flagged node, and numbers the other components
 // from 0, successors first. Returns how many it has numbered.
 uint32_t window_order(Window *window);
-
-// Flags all that a flagged node reaches.
-void window_spread(Window *window);
 
 #endif

@@ -22,6 +22,8 @@ bool engine_open(Job *job, StoreMode mode) {
         .mode = mode,
         .memory = job->shares.store,
         .disk_limit = limit ? limit - min_u64(job->monitor.other_disk, limit - 1) : 0,
+        .stop_reason = &work->stop_reason,
+        .progress = &work->progress,
     };
     work->store = store_open(&config, work->pool, &job->budget, &job->error);
     TRY(work->store);

@@ -1,11 +1,9 @@
 #include "space/expansion.h"
 
+#include "base/hash.h"
 #include "base/numbers.h"
 
 #include <string.h>
-
-#define XXH_INLINE_ALL
-#include <xxhash.h>
 
 uint32_t state_hash(const uint8_t *state, size_t size) {
     return (uint32_t)XXH3_64bits(state, size);

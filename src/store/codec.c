@@ -1,12 +1,10 @@
 #include "store/codec.h"
 
+#include "base/hash.h"
 #include "base/vectorised.h"
 
 #include <lz4.h>
 #include <string.h>
-
-#define XXH_INLINE_ALL
-#include <xxhash.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stores are little-endian");
 

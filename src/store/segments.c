@@ -1,5 +1,6 @@
 #include "store/segments.h"
 
+#include "base/hash.h"
 #include "base/numbers.h"
 
 #include <dirent.h>
@@ -12,15 +13,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 bool segments_open(Segments *segments, const StoreConfig *config, Budget *budget, Error *error) {
     *segments = (Segments){.budget = budget,
                            .error = error,
                            .folder = open(config->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC),
                            .read_only = config->mode == STORE_READ_ONLY,
                            .disk_limit = config->disk_limit,
+                           .stop_reason = config->stop_reason,
+                           .progress = config->progress,
                            .next_id = 1};
     if (segments->folder < 0) return FAIL_ERRNO(error, errno, "cannot open %s", config->path);
     const size_t size = strlen(config->path) + 1;
@@ -247,10 +247,22 @@ bool segments_seal(Segments *segments) {
     return !any || segments_sync_folder(segments);
 }
 
+static bool keep_verifying(Segments *segments, uint64_t done) {
+    if (segments->progress) {
+        progress_report(segments->progress, "reading the files of the store", done,
+                        segments->counters.disk_bytes);
+    }
+    const char *reason = segments->stop_reason ? atomic_load(segments->stop_reason) : NULL;
+    return !reason || FAIL(segments->error, ERROR_STOPPED, "%s", reason);
+}
+
 bool segments_verify(Segments *segments) {
+    uint64_t done = 0;
     for (size_t i = 0; i < segments->count && error_none(segments->error); i++) {
         const Segment *segment = &segments->list[i];
         if (!segment->sealed) continue;
+        TRY(keep_verifying(segments, done));
+        done += segment->size;
         const int file = reader_of(segments, segment->id);
         TRY(file >= 0);
         struct stat status;

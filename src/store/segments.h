@@ -32,6 +32,8 @@ typedef struct {
     int folder;
     bool read_only;
     uint64_t disk_limit;
+    const _Atomic(const char *) *stop_reason;
+    Progress *progress;
     StoreCounters counters;
 
     Segment *list; // by id

@@ -9,6 +9,7 @@
 
 #include "base/budget.h"
 #include "base/pool.h"
+#include "base/progress.h"
 
 #include <stdint.h>
 
@@ -36,6 +37,9 @@ typedef struct {
     size_t memory;       // for its cache and buffers, taken from the budget
     size_t page_size;    // 0 for the default; a power of two from 256. Fixed when fresh.
     uint64_t disk_limit; // 0 for none; a write that would pass it fails with ERROR_STOPPED
+    // Both optional: for the checking of whole files, which takes as long as reading them.
+    const _Atomic(const char *) *stop_reason;
+    Progress *progress;
 } StoreConfig;
 
 // A missing or altered file, the catalogue included, is ERROR_DAMAGED, and is named.

@@ -42,27 +42,36 @@ static void close_transitively(const Lts *lts, EdgeFilter filter) {
 
 static void assert_components(Store *store, const Components *components, size_t states) {
     uint64_t number[MAX_STATES];
-    uint64_t members[MAX_STATES];
     column_read(store, components->component, 0, number, states);
-    column_read(store, components->members, 0, members, states);
-    assert_int_equal(column_size(store, components->members), states);
     bool cyclic = false;
-    uint64_t last = 0;
+    uint64_t distinct = 0;
     for (size_t a = 0; a < states; a++) {
+        assert_in_range(number[a], 1, components->count);
         cyclic |= reaches[a][a];
-        assert_in_range(number[members[a]], max_u64(last, 1), last + 1);
-        last = number[members[a]];
-        for (size_t b = 0; b < a; b++) {
-            if (members[a] == members[b] ||
-                (number[a] == number[b]) != (reaches[a][b] && reaches[b][a]) ||
-                (reaches[a][b] && number[a] < number[b]) ||
-                (reaches[b][a] && number[b] < number[a])) {
-                fail_msg("states %zu and %zu are out of order", a, b);
+        bool first = true;
+        for (size_t b = 0; b < states; b++) {
+            first &= b >= a || number[a] != number[b];
+            if ((number[a] == number[b]) != (a == b || (reaches[a][b] && reaches[b][a])) ||
+                (components->ordered && reaches[a][b] && number[a] < number[b])) {
+                fail_msg("states %zu and %zu are numbered wrongly", a, b);
             }
         }
+        distinct += first;
     }
-    assert_int_equal(components->count, last);
+    assert_int_equal(components->count, distinct);
     assert_int_equal(components->cyclic, cyclic);
+}
+
+static void assert_members(Store *store, const Components *components, size_t states) {
+    assert_int_equal(column_size(store, components->members), states);
+    bool listed[MAX_STATES] = {false};
+    for (uint64_t i = 0, last = 0; i < states; i++) {
+        const uint64_t state = column_get(store, components->members, i);
+        assert_false(listed[state]);
+        listed[state] = true;
+        assert_true(column_get(store, components->component, state) >= last);
+        last = column_get(store, components->component, state);
+    }
 }
 
 static void agrees_with_reachability(void **unused) {
@@ -79,7 +88,7 @@ static void agrees_with_reachability(void **unused) {
         lts_normalise(&lts);
         Job job = {.graph = lts_to_graph(rig.work.store, &lts),
                    .filter = {(EdgeKind)(seed % 4), 1},
-                   .components.list_members = true};
+                   .components.ordered = seed % 3 != 0};
         job.graph.thread = column_create(rig.work.store, THREADS, COLUMN_PLAIN);
         for (size_t i = 0; i < lts.edge_count; i++) {
             column_push(rig.work.store, job.graph.thread, i % THREADS);
@@ -87,13 +96,14 @@ static void agrees_with_reachability(void **unused) {
         rig_run(&rig, run, &job, sizeof job, seed % 7 == 0);
         close_transitively(&lts, job.filter);
         assert_components(rig.work.store, &job.components, lts.states);
+        if (job.components.ordered) assert_members(rig.work.store, &job.components, lts.states);
         components_drop(rig.work.store, &job.components);
         graph_drop(rig.work.store, &job.graph);
         assert_int_equal(store_column_count(rig.work.store), 0);
         lts_free(&lts);
     }
     assert_true(rig.work.spills[SPILL_SWEEP] > 0);
-    assert_true(rig.work.spills[SPILL_CLOSURE] > 0);
+    assert_true(rig.work.spills[SPILL_COLOURING] > 0);
     assert_true(rig.work.spills[SPILL_DEPTH_FIRST] > 0);
     rig_close(&rig);
 }
