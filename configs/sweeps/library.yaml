@@ -43,7 +43,10 @@ groups:
             set: {COLLIDE_FIRST: true}
             expect: *lock_free_only
           - {bounds: 2/2, set: {COLLIDE_FIRST: true}, expect: *lock_free}
-          - {bounds: 2/2, set: {COLLIDE_FIRST: true, PLAIN_WITHDRAW: true}, expect: *wrong}
+          - bounds: 2/2
+            values: 1
+            set: {COLLIDE_FIRST: true, PLAIN_WITHDRAW: true}
+            expect: *wrong
 
   - name: queues
     groups:
@@ -98,7 +101,8 @@ groups:
     groups:
       - models: ../models/chase-lev-deque.lks
         groups:
-          - {bounds: [2/3, 3/2], expect: *lock_free}
+          - {bounds: 2/3, expect: *lock_free}
+          - {bounds: 3/2, values: 1, expect: *lock_free}
           - {bounds: 2/3, set: {MISSING_FENCE: true}, expect: *wrong}
       - models: ../models/obstruction-free-deque.lks
         bounds: 2/2

@@ -20,7 +20,8 @@ static const char *const verdicts[] = {"safe",      "bisimilar",        "lineari
 static void verdicts_are_as_expected(void **state) {
     Launch *launch = *state;
     launch_expect(launch, 0,
-                  ARGUMENTS("sweep", quick_config, "--out", "out", "--jobs", "1", "--json"));
+                  ARGUMENTS("sweep", quick_config, "--out", "out", "--parallel", "2", "--jobs", "1",
+                            "--json"));
     assert_true(sweep_size(launch) > 0);
     for (size_t run = 0; run < sweep_size(launch); run++) {
         assert_true(json_object_size(sweep_member(launch, run, "expect")) > 0);
