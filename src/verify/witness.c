@@ -20,7 +20,7 @@ typedef struct {
 // What happened on a cycle, with a bit for each thread.
 typedef struct {
     uint32_t stepped, visible;
-    uint32_t idle, blocked; // somewhere
+    uint32_t idle, blocked; // somewhere; only where fairness is claimed
 } Lap;
 
 static bool require(const Replayer *replayer, bool holds, const char *otherwise) {
@@ -88,6 +88,10 @@ static bool end_blocked(Replayer *replayer) {
     return true;
 }
 
+static bool claims_fairness(WitnessKind kind) {
+    return kind == WITNESS_LIVELOCK || kind == WITNESS_STARVATION;
+}
+
 static bool run_lap(Replayer *replayer, Lap *lap) {
     const Witness *witness = replayer->witness;
     size_t entry_size = 0;
@@ -98,7 +102,8 @@ static bool run_lap(Replayer *replayer, Lap *lap) {
         uint32_t pending = 0;
         uint32_t blocked = 0;
         Successor taken;
-        TRY(replay_threads(replayer->replay, &pending, &blocked));
+        if (claims_fairness(witness->kind))
+            TRY(replay_threads(replayer->replay, &pending, &blocked));
         TRY(take_step(replayer, witness->path_length + step, &taken));
         lap->idle |= ~pending;
         lap->blocked |= blocked;
@@ -117,7 +122,7 @@ static bool follow_cycle(Replayer *replayer) {
     const uint32_t thread = 1U << replayer->witness->thread;
     Lap lap = {0};
     TRY(run_lap(replayer, &lap));
-    if (kind == WITNESS_LIVELOCK || kind == WITNESS_STARVATION) {
+    if (claims_fairness(kind)) {
         TRY(require(replayer, (lap.stepped | lap.idle | lap.blocked) == UINT32_MAX,
                     "its cycle is not fair"));
     }
