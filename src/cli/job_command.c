@@ -31,7 +31,7 @@ static void explain(const LockstepJob *job, LockstepStatus status, const char *p
     const char *message = lockstep_job_error(job);
     if (!*message) return;
     if (status == LOCKSTEP_STOPPED) {
-        fprintf(stderr, "lockstep: stopped with no verdict: %s\n", message);
+        fprintf(stderr, "lockstep: stopped: %s\n", message);
     } else {
         complain(message);
     }

@@ -94,7 +94,10 @@ static bool take_option(Description *description, const char *name, char *value)
     OptionId id = 0;
     TRY(option_find(description->command, name, &id, &unknown));
     if (option_table[id].kind != VALUE_LINES) {
-        return options_set(&description->options, id, value, &unknown);
+        TRY(options_set(&description->options, id, value, &unknown));
+        // The question's defaults are in the file too, and nobody gave those.
+        description->options.given[id] = option_table[id].scope != SCOPE_JOB;
+        return true;
     }
     for (char *end = strchr(value, '\n'); end; value = end + 1, end = strchr(value, '\n')) {
         *end = '\0';

@@ -32,8 +32,8 @@ bool files_check_available(Job *job, Error *error) {
         if (job->saved.files.inputs[i].phase > AUT_READING) continue;
         if (!*input->path && (job->command == LOCKSTEP_RESUME || job->stream_taken)) {
             return FAIL(error, ERROR_INPUT,
-                        "the input %s was a stream, which only the first command can give again",
-                        input->name);
+                        "%s was a stream, so only the first command can give it again",
+                        input_title(input));
         }
         InputFile now = *input;
         if (*input->path) stpcpy(now.path, input_path(job, i));

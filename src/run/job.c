@@ -105,17 +105,6 @@ static bool run_in_store(Job *job) {
     return run_monitored(job, phases_run);
 }
 
-bool job_run(Job *job) {
-    job->monitor.began_ms = clock_ms();
-    job->monitor.quiet = job->options.number[OPTION_QUIET] != 0;
-    job->monitor.time_limit_ms = job->options.number[OPTION_TIME_LIMIT];
-    TRY(job_prepare(job));
-    if (job->command == LOCKSTEP_STATUS) return status_run(job);
-    if (job->command == LOCKSTEP_EXPORT) return run_monitored(job, export_run);
-    if (job->systems.model) TRY(systems_check_finite(&job->systems, &job->error));
-    return run_in_store(job);
-}
-
 static bool lost_a_stream(const Job *job) {
     for (size_t i = 0; job->stream_taken && i < MAX_INPUTS; i++) {
         const InputFile *input = &job->description.inputs[i];
@@ -124,6 +113,22 @@ static bool lost_a_stream(const Job *job) {
         }
     }
     return false;
+}
+
+bool job_run(Job *job) {
+    job->monitor.began_ms = clock_ms();
+    job->monitor.quiet = job->options.number[OPTION_QUIET] != 0;
+    job->monitor.time_limit_ms = job->options.number[OPTION_TIME_LIMIT];
+    TRY(job_prepare(job));
+    if (job->command == LOCKSTEP_STATUS) return status_run(job);
+    if (job->command == LOCKSTEP_EXPORT) return run_monitored(job, export_run);
+    if (job->systems.model) TRY(systems_check_finite(&job->systems, &job->error));
+    if (run_in_store(job)) return true;
+    if (job->error.kind != ERROR_STOPPED || !lost_a_stream(job)) return false;
+    const Error stop = job->error;
+    job->error = (Error){0};
+    return FAIL(&job->error, ERROR_STOPPED,
+                "%s. A stream was still to be read, so run the same command again.", stop.message);
 }
 
 bool job_resumable(const Job *job) {

@@ -107,6 +107,23 @@ static void compares_with_a_witness(void **state) {
     assert_mentions(launch->out, "\"trace\":[\"a\",\"c\"]");
 }
 
+static void remembers_every_option_of_the_question(void **state) {
+    Launch *launch = *state;
+    write_text("a.aut", spinning);
+    write_text("b.aut", "des (0,1,2)\n(0,a,1)\n");
+    static const struct {
+        const char *option;
+        int status;
+    } cases[] = {{"--refines", 0}, {"--equivalence=branching", 0}, {"--refines=false", 1}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        remove_if_there("store");
+        launch_expect(launch, 3,
+                      ARGUMENTS("compare", "a.aut", "b.aut", "--tau=other", "--tau=hide",
+                                cases[i].option, "--store=store", "--disk=1"));
+        launch_expect(launch, cases[i].status, ARGUMENTS("resume", "store", "--disk=none"));
+    }
+}
+
 static void exports_what_a_check_built(void **state) {
     Launch *launch = *state;
     copy_models(ARGUMENTS("treiber.lks", "treiber-aba.lks"));
@@ -135,6 +152,7 @@ int main(void) {
         IN_SCRATCH(needs_the_input_no_more_once_it_is_read),
         IN_SCRATCH(keeps_an_old_output_when_the_input_is_bad),
         IN_SCRATCH(compares_with_a_witness),
+        IN_SCRATCH(remembers_every_option_of_the_question),
         IN_SCRATCH(exports_what_a_check_built),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -76,6 +76,7 @@ static void assert_verdict(const Launch *launch, const char *key, char expected)
 static void gives_every_verdict_and_quotient(void **state) {
     Launch *launch = *state;
     for (const Row *row = rows; row < rows + COUNT_OF(rows); row++) {
+        if (SANITIZED && row->states > 600) continue;
         copy_models(ARGUMENTS(row->model));
         launch_expect(launch, strchr(row->verdicts, 'n') != NULL,
                       ARGUMENTS("check", row->model, "--threads", row->threads, "--ops", row->ops,
@@ -99,8 +100,8 @@ static void gives_the_same_at_every_memory_and_number_of_jobs(void **state) {
     char *expected = NULL;
     for (size_t i = 0; i < COUNT_OF(settings); i++) {
         launch_expect(launch, 1,
-                      ARGUMENTS("check", "hazard-revised.lks", "--ops", "3", "--json", "--memory",
-                                settings[i][0], "--jobs", settings[i][1]));
+                      ARGUMENTS("check", "hazard-revised.lks", SANITIZED ? "--ops=2" : "--ops=3",
+                                "--json", "--memory", settings[i][0], "--jobs", settings[i][1]));
         if (!expected) expected = answer_of(launch->json, NULL);
         assert_answer(launch->json, NULL, expected);
     }

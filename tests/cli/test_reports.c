@@ -107,9 +107,7 @@ static void streams_a_long_counterexample_and_shortens_its_text(void **state) {
 }
 
 static void holds_the_memory_cap(void **state) {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-    skip();
-#endif
+    if (SANITIZED) skip();
     Launch *launch = *state;
     copy_models(ARGUMENTS("hazard.lks"));
     launch_expect(launch, 0,

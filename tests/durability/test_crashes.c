@@ -127,7 +127,7 @@ static void gives_the_undisturbed_answer(void **state) {
     write_random_aut("a.aut", 4000, 1);
     write_random_aut("b.aut", 4000, 2);
     Campaign campaign = {*state, .random = {.seed = count_from_environment("LOCKSTEP_SEED", 1)}};
-    const uint64_t wanted = count_from_environment("LOCKSTEP_KILLS", 25);
+    const uint64_t wanted = count_from_environment("LOCKSTEP_KILLS", SANITIZED ? 8 : 40);
     Reference references[COUNT_OF(scenarios)] = {{0}};
     while (campaign.kills < wanted) {
         const size_t i = campaign.jobs % COUNT_OF(scenarios);

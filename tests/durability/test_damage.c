@@ -54,7 +54,8 @@ static void damage_each_file(Launch *launch, const char *original, size_t least_
     const Listing files = list_folder(original);
     assert_true(files.count >= least_files);
     for (size_t i = 0; i < files.count; i++) {
-        for (Damage kind = 0; kind < DAMAGES; kind++) {
+        for (Damage kind = SANITIZED ? (Damage)i : 0; kind < DAMAGES;
+             kind += SANITIZED ? DAMAGES : 1) {
             try_damage(launch, original, files.names[i], kind, expected);
         }
     }

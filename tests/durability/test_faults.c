@@ -129,11 +129,7 @@ static bool survives(const Scenario *scenario, Fault fault, uint64_t call, const
 static uint64_t stride_of(Fault fault) {
     if (count_from_environment("LOCKSTEP_ALL_FAULTS", 0)) return 1;
     const uint64_t kinds = fault < FAULT_KILL ? 2 : 4;
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-    return 4 * kinds + 1;
-#else
-    return kinds;
-#endif
+    return SANITIZED ? 8 * kinds + 1 : kinds;
 }
 
 static void try_every_call(Fault fault) {

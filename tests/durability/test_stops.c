@@ -182,6 +182,19 @@ static void goes_on_once_a_growth_limit_is_raised(void **state) {
     launch_expect(launch, 0, ARGUMENTS("resume", "store", "--max-value=100"));
 }
 
+static void stall_input(void) {
+    int ends[2];
+    if (pipe(ends) != 0 || dup2(ends[0], STDIN_FILENO) < 0) abort();
+}
+
+static void stops_while_it_waits_for_standard_input(void **state) {
+    Launch *launch = *state;
+    launch->prepare = stall_input;
+    launch_expect(launch, 3, ARGUMENTS("reduce", "-", "-o", "out.aut", "--time-limit=100ms"));
+    assert_mentions(launch->err, "run the same command again");
+    assert_int_equal(list_folder(".").count, 0);
+}
+
 static void warns_of_tmpfs(void **state) {
     Launch *launch = *state;
     struct statfs status;
@@ -202,6 +215,7 @@ int main(void) {
         IN_SCRATCH(stops_at_a_file_size_limit),
         IN_SCRATCH(keeps_a_result_that_could_not_be_printed),
         IN_SCRATCH(goes_on_once_a_growth_limit_is_raised),
+        IN_SCRATCH(stops_while_it_waits_for_standard_input),
         IN_SCRATCH(warns_of_tmpfs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
