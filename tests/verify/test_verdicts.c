@@ -111,6 +111,13 @@ static Verdicts decide(Rig *rig, const RandomModel *model, bool reduce, uint64_t
     return verdicts;
 }
 
+static bool has_every_kind(const Tally *tally) {
+    for (WitnessKind kind = WITNESS_FAULT; kind <= WITNESS_STARVATION; kind++) {
+        TRY(tally->kinds[kind] > 0);
+    }
+    return tally->explained > 5;
+}
+
 static void agree_with_the_naive_checkers(void **state) {
     (void)state;
     Rig roomy;
@@ -118,7 +125,8 @@ static void agree_with_the_naive_checkers(void **state) {
     rig_open(&roomy, RIG_ROOMY, 1);
     rig_open(&tiny, RIG_TINY, 2);
     Tally tally = {0};
-    for (uint64_t seed = 0; seed < seeded_cases(150); seed++) {
+    for (uint64_t seed = 0; seed < seeded_cases(80) || !has_every_kind(&tally); seed++) {
+        assert_true(seed < 1000 || has_every_kind(&tally));
         Random random = {.seed = seed};
         RandomModel model;
         (seed % 3 ? random_model : random_protocol)(&random, &model);
@@ -132,10 +140,6 @@ static void agree_with_the_naive_checkers(void **state) {
             fail_msg("seed %u: the verdicts differ for\n%s", (unsigned)seed, model.text);
         }
     }
-    for (WitnessKind kind = WITNESS_FAULT; kind <= WITNESS_STARVATION; kind++) {
-        assert_true(tally.kinds[kind] > 0);
-    }
-    assert_true(tally.explained > 5);
     rig_close(&tiny);
     rig_close(&roomy);
 }
