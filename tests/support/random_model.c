@@ -131,6 +131,55 @@ static const Production grammar[] = {
     {'s', HEAP | FREES | WAITS, "atomic { x = $p; free(x); await(new Node == x); }"},
     {'s', HEAP | FREES | WAITS, "await(new Node == other || $c);"},
 
+    // Models that only shuffle references, in a heap that starts full and has few nulls
+    {'l', ANY, "x"},
+    {'l', ANY, "y"},
+    {'l', ANY, "z"},
+    {'q', ANY, "top"},
+    {'q', ANY, "other"},
+    {'q', ANY, "$l.$k"},
+    {'k', ANY, "next"},
+    {'k', ANY, "next"},
+    {'k', ARRAYS, "links[0]"},
+    {'k', ARRAYS, "links[1]"},
+    {'e', ANY, "$q == $l"},
+    {'e', ANY, "$l != $q"},
+    {'e', ANY, "$l == $l"},
+    {'e', ANY, "cas($q, $l, $l)"},
+    {'e', ANY, "!cas($q, $l, $l)"},
+    {'h', ANY, "$l = $q;"},
+    {'h', ANY, "$l = $q;"},
+    {'h', ANY, "$q = $l;"},
+    {'h', ANY, "$l = swap($q, $l);"},
+    {'h', ANY, "$l = node(v + 3, $l);"},
+    {'h', ANY, "$l.value = $n;"},
+    {'h', ANY, "$l = $l;"},
+    {'h', ANY, "if ($e) return $o;"},
+    {'h', ANY, "if ($e) return $o;"},
+    {'h', NESTS, "if ($e) { $h }"},
+    {'h', NESTS, "atomic { $h $h }"},
+    {'h', WAITS, "await($e);"},
+    {'h', FREES, "free(node($n, $l));"},
+    {'h', FREES, "{ Node n = new Node; if (n.next != null) $l = n; }"},
+    {'o', ANY, "$n"},
+    {'o', ANY, "$l.value"},
+    {'o', ANY, "$l.$k.value"},
+    {'R', ANY,
+     "    Node x = top, y = other, z = spare;\n    $h\n    $h\n    $h\n    return $o;\n}\n"},
+    {'T', ANY,
+     "$Pstruct Node { int value; Node next; Node links[2]; }\n"
+     "shared Node top, other, spare;\n"
+     "Node node(int v, Node to) {\n"
+     "    atomic { Node n = new Node; n.value = v; n.next = n.links[0] = to; n.links[1] = n; "
+     "return n; }\n"
+     "}\n"
+     "init {\n"
+     "    spare = node(1, null);\n"
+     "    top = node(2, spare);\n"
+     "    spare.next = spare.links[0] = other = node(3, top);\n"
+     "}\n"
+     "method int f(int v) when (tid == 0) {\n$Rmethod int g(int v) when (tid > 0) {\n$R"},
+
     // The model
     {'B', ANY, "    $s\n"},
     {'B', ANY, "    $s\n    $s\n"},
@@ -232,6 +281,6 @@ void random_model(Random *random, RandomModel *model) {
     model->size = 0;
     model->client = clients[random_below(random, COUNT_OF(clients))];
     const Grower grower = {random, model, pick_themes(random)};
-    grow(&grower, 'S', 2);
+    grow(&grower, random_chance(random, 35) ? 'T' : 'S', 2);
     model->text[model->size] = '\0';
 }
