@@ -77,13 +77,13 @@ static void number_points(Program *program) {
     uint16_t next_method = 0;
     program->points[POINT_IDLE].method = NO_METHOD;
     program->point_count = 1;
-    for (uint16_t i = 0; i < program->code_size; i++) {
+    for (uint32_t i = 0; i < program->code_size; i++) {
         if (next_method < program->method_count && program->methods[next_method].entry == i) {
             method = next_method++;
         }
         if (program->code[i].op < OP_LOOP) continue;
         program->code[i].point = (uint16_t)program->point_count;
-        program->points[program->point_count++] = (Point){i, method};
+        program->points[program->point_count++] = (Point){(uint16_t)i, method};
     }
 }
 
