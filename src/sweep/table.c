@@ -11,6 +11,7 @@
 
 enum {
     MAX_CONSTANTS = 1000,
+    MAX_BRIEF_CONSTANTS = 3, // more would be columns of gaps, so they share one
     MAX_COLUMNS = MAX_CONSTANTS + OPTION_COUNT + FIELD_COUNT + CELL_MACHINE,
 };
 
@@ -166,7 +167,12 @@ static void add_question(Table *table, Arena *arena) {
     for (OptionId id = OPTION_THREADS; id <= OPTION_VALUES; id++)
         add_option(table, id, SHOW_ALWAYS, arena);
     add_option(table, OPTION_CAPACITY, SHOW_IF_USED, arena);
+    const size_t first = table->column_count;
     add_constants(table, arena);
+    if (table->kind != TABLE_FULL && table->column_count - first > MAX_BRIEF_CONSTANTS) {
+        table->column_count = first;
+        add_option(table, OPTION_SET, SHOW_ALWAYS, arena);
+    }
 }
 
 static void add_other_options(Table *table, Arena *arena) {

@@ -64,6 +64,14 @@ static void small_runs_are_listed_first(void **state) {
                                      "counter.lks        2  unbounded       1  pending\n");
 }
 
+static void many_constants_share_a_column(void **state) {
+    Launch *launch = *state;
+    write_text("m.lks", "const A = 1; const B = 1; const C = 1; const D = 1; method void f() { }");
+    write_text("grid.yaml", "models: m.lks\ngroups: [{set: {B: 2, A: 3}}, {set: {C: 4, D: 5}}]\n");
+    launch_expect(launch, 0, ARGUMENTS("sweep", "grid.yaml", "--dry-run"));
+    assert_mentions(launch->out, "  A=3 B=2  pending\n");
+}
+
 static void spellings_of_a_size_are_one_run(void **state) {
     Launch *launch = *state;
     plan(launch, COUNTER "memory: [256M, 256 MiB, 256mb]\n");
@@ -167,14 +175,17 @@ static void shipped_configs_are_valid(void **state) {
     assert_int_equal(sweep_size(launch), 32);
     const char *quick = SOURCE_DIR "/configs/sweeps/quick.yaml";
     launch_expect(launch, 0, ARGUMENTS("sweep", quick, "--dry-run"));
+    const char *library = SOURCE_DIR "/configs/sweeps/library.yaml";
+    launch_expect(launch, 0, ARGUMENTS("sweep", library, "--dry-run"));
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        SWEEP_TEST(every_list_is_an_axis),       SWEEP_TEST(groups_inherit_and_override),
-        SWEEP_TEST(small_runs_are_listed_first), SWEEP_TEST(spellings_of_a_size_are_one_run),
-        SWEEP_TEST(encodings_do_not_matter),     SWEEP_TEST(bad_configs_are_named),
-        SWEEP_TEST(huge_configs_are_refused),    SWEEP_TEST(shipped_configs_are_valid),
+        SWEEP_TEST(every_list_is_an_axis),           SWEEP_TEST(groups_inherit_and_override),
+        SWEEP_TEST(small_runs_are_listed_first),     SWEEP_TEST(many_constants_share_a_column),
+        SWEEP_TEST(spellings_of_a_size_are_one_run), SWEEP_TEST(encodings_do_not_matter),
+        SWEEP_TEST(bad_configs_are_named),           SWEEP_TEST(huge_configs_are_refused),
+        SWEEP_TEST(shipped_configs_are_valid),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
