@@ -161,6 +161,8 @@ static const Production grammar[] = {
     {'h', WAITS, "await($e);"},
     {'h', FREES, "free(node($n, $l));"},
     {'h', FREES, "{ Node n = new Node; if (n.next != null) $l = n; }"},
+    {'h', FREES, "atomic { free(x); await(new Node == x); x.next = x.links[0] = x.links[1] = y; }"},
+    {'h', FREES, "atomic { free(y); await(new Node == y); } return 0;"},
     {'o', ANY, "$n"},
     {'o', ANY, "$l.value"},
     {'o', ANY, "$l.$k.value"},
