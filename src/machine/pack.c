@@ -1,5 +1,8 @@
 // The canonical bytes of a state: the balance, the shared variables, each thread's point, calls and
 // frame, and then the nodes in the order in which all of those lead to them.
+//
+// Stores hold these bytes and the numbers of racy sites. Any change to them, which includes one to
+// the code that a model compiles to, needs a new format version: see docs/store.md.
 #include "machine/codes.h"
 
 #include <string.h>

@@ -233,6 +233,11 @@ void replay_destroy(Replay *replay) {
     budget_free(replay);
 }
 
+void replay_watch(Replay *replay, const _Atomic(const char *) *stop_reason) {
+    machine_watch(replay->guide, stop_reason);
+    machine_watch(replay->witness, stop_reason);
+}
+
 const uint8_t *replay_state(const Replay *replay, size_t *size) {
     *size = replay->state_size;
     return replay->state;

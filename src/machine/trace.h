@@ -39,6 +39,9 @@ typedef bool (*TraceVisitor)(void *context, const TraceStep *step);
 Replay *replay_create(const System *system, Budget *budget, Error *error);
 void replay_destroy(Replay *replay);
 
+// As `machine_watch`: while `*stop_reason` is not NULL, a long step soon fails with ERROR_STOPPED.
+void replay_watch(Replay *replay, const _Atomic(const char *) *stop_reason);
+
 // Takes successor number `index` of the current state, counted as by `machine_next`. Visits at
 // least one step, except for an `init` that does nothing; of a very long atomic step, only the
 // start. `visit` and `taken` may be NULL. ERROR_SYSTEM if there is no such successor.

@@ -155,6 +155,7 @@ static bool replay_once(Replayer *replayer) {
     replayer->part = WITNESS_PATH;
     replayer->replay = replay_create(replayer->system, work->budget, work->error);
     if (!replayer->replay) return false;
+    replay_watch(replayer->replay, &work->stop_reason);
     const bool ok = follow_witness(replayer);
     replay_destroy(replayer->replay);
     return ok && work_ok(work);

@@ -115,6 +115,17 @@ static void a_local_loop_is_a_step(void **state) {
     close_player(&player);
 }
 
+static void a_long_step_can_be_stopped(void **state) {
+    (void)state;
+    Player player;
+    open_player(&player, "method void f() { for (int i = 0; i < 2000000000; i++) {} }", 1, 1);
+    _Atomic(const char *) reason = "enough";
+    replay_watch(player.replay, &reason);
+    assert_false(replay_step(player.replay, 0, NULL, NULL, NULL));
+    assert_int_equal(player.compiled.error.kind, ERROR_STOPPED);
+    close_player(&player);
+}
+
 // The whole state has an ever longer chain, which the packed one drops.
 static void memory_does_not_grow_with_the_path(void **state) {
     (void)state;
@@ -139,6 +150,7 @@ int main(void) {
         cmocka_unit_test(names_last_and_values_are_true),
         cmocka_unit_test(a_blocked_thread_says_why),
         cmocka_unit_test(a_local_loop_is_a_step),
+        cmocka_unit_test(a_long_step_can_be_stopped),
         cmocka_unit_test(memory_does_not_grow_with_the_path),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
