@@ -233,5 +233,6 @@ unsigned options_properties(const Options *options) {
     const unsigned asked = (unsigned)options->number[OPTION_PROPERTY];
     if (!(asked & ALL_PROPERTIES)) return asked | 1U << VERDICT_SAFE;
     const unsigned left_out = options->number[OPTION_OPS] != 0 ? UNBOUNDED_PROPERTIES : 0;
-    return (ALL_PROPERTIES - 1) & ~left_out;
+    // Many correct objects are not bisimilar, so that counts only where it is named.
+    return (ALL_PROPERTIES - 1) & (asked | ~(left_out | 1U << VERDICT_BISIMILAR));
 }

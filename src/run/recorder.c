@@ -11,6 +11,7 @@ enum {
     SOURCE_LIMIT = 400,
     NAME_LIMIT = 200,
     LABEL_LIMIT = 4096,
+    USUAL_LINE = 2048,
     CHECK_ROOM_EVERY = 64,
 };
 
@@ -27,7 +28,13 @@ static bool check_room(Recorder *recorder) {
 // Takes over `json`, which is NULL if there was no memory for it.
 static bool put(Recorder *recorder, json_t *json, const char *after) {
     FILE *stream = recorder->output.stream;
-    const bool written = json && json_dumpf(json, stream, JSON_COMPACT | JSON_ENCODE_ANY) == 0 &&
+    // Jansson writes a token at a time, and a stream is slow at that.
+    const size_t flags = JSON_COMPACT | JSON_ENCODE_ANY;
+    char line[USUAL_LINE];
+    const size_t size = json ? json_dumpb(json, line, sizeof line, flags) : 0;
+    const bool written = size > 0 &&
+                         (size <= sizeof line ? fwrite(line, size, 1, stream) == 1
+                                              : json_dumpf(json, stream, flags) == 0) &&
                          fputs(after, stream) >= 0;
     if (!written) {
         error_record_errno(recorder->work->error, json ? errno : ENOMEM, "cannot write %s",

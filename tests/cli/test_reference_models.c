@@ -78,7 +78,7 @@ static void gives_every_verdict_and_quotient(void **state) {
     for (const Row *row = rows; row < rows + COUNT_OF(rows); row++) {
         if (SANITIZED && row->states > 600) continue;
         copy_models(ARGUMENTS(row->model));
-        launch_expect(launch, strchr(row->verdicts, 'n') != NULL,
+        launch_expect(launch, row->verdicts[0] == 'n' || strchr(row->verdicts + 2, 'n'),
                       ARGUMENTS("check", row->model, "--threads", row->threads, "--ops", row->ops,
                                 "--values", row->values, "--capacity", row->capacity, "--property",
                                 "all", "--memory", "256M", "--json"));

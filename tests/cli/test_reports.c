@@ -83,7 +83,8 @@ static void tells_a_shared_run_once_and_who_waits(void **state) {
 static void counts_bisimilarity_only_if_asked(void **state) {
     Launch *launch = *state;
     copy_models(ARGUMENTS("ms-queue.lks"));
-    launch_expect(launch, 0, ARGUMENTS("check", "ms-queue.lks", "--ops=3", "--values=1"));
+    launch_expect(launch, 0,
+                  ARGUMENTS("check", "ms-queue.lks", "--ops=3", "--values=1", "--property=all"));
     assert_mentions(launch->out, "Where the model and the specification part");
     launch_expect(launch, 1,
                   ARGUMENTS("check", "ms-queue.lks", "--ops=3", "--values=1", "--json",

@@ -207,7 +207,7 @@ static void removes_orphans_and_nothing_else(void **state) {
     Launch *launch = *state;
     copy_folder(FIXTURE, "store");
     static const char *const orphans[] = {"store/00009999.mdb", "store/catalogue.new",
-                                          "store/result" UNFINISHED_SUFFIX};
+                                          "store/result.lockstep-new"};
     for (size_t i = 0; i < COUNT_OF(orphans); i++) write_text(orphans[i], "left over");
     write_text("store/notes", "mine");
     launch_expect(launch, 1, ARGUMENTS("resume", "store"));
