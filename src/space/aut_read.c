@@ -188,7 +188,8 @@ static bool take_chunks(Reader *reader) {
         reader->queued--;
         pool_wait(work->pool, &chunk->task);
         TRY(take_chunk(reader, chunk));
-        progress_report(&work->progress, "reading the file", reader->read->offset, reader->read->size);
+        progress_report(&work->progress, "reading the file", reader->read->offset,
+                        reader->read->size);
         TRY(work_safe_point(work));
     }
     return true;

@@ -11,7 +11,7 @@ ListedEdges listed_edges_create(Arena *arena, size_t capacity) {
 }
 
 bool listed_edges_next(Store *store, const Graph *graph, Column list, ListCursor *cursor,
-               ListedEdges *batch) {
+                       ListedEdges *batch) {
     const uint64_t listed = column_size(store, list);
     if (cursor->position >= listed) return false;
     const uint64_t degree = graph->transitions / graph->states + 1;

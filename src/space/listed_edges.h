@@ -26,6 +26,7 @@ enum {
 ListedEdges listed_edges_create(Arena *arena, size_t capacity);
 
 // Reads the next batch and advances the cursor. Returns false at the end of the list.
-bool listed_edges_next(Store *store, const Graph *graph, Column list, ListCursor *cursor, ListedEdges *batch);
+bool listed_edges_next(Store *store, const Graph *graph, Column list, ListCursor *cursor,
+                       ListedEdges *batch);
 
 #endif
