@@ -12,6 +12,11 @@ enum {
     RECENT_PAGES = 1024,
 };
 
+typedef struct {
+    uint64_t number;
+    const uint8_t *memory;
+} RecentPage;
+
 static size_t position_of(uint64_t miss) {
     return miss & (MAX_BATCH - 1);
 }
@@ -21,12 +26,9 @@ static inline __attribute__((always_inline)) size_t
 gather_cached(Store *store, const ColumnPages *pages, unsigned width_shift, const uint64_t *indices,
               uint64_t *values, size_t count, size_t *missed) {
     // The pages met so far, which saves going through the map for each entry.
-    struct {
-        uint64_t number;
-        const uint8_t *memory;
-    } recent[RECENT_PAGES];
+    RecentPage recent[RECENT_PAGES];
     const size_t mask = min_u64(RECENT_PAGES, power_of_two_above(count / 8)) - 1;
-    for (size_t i = 0; i <= mask; i++) recent[i].number = UINT64_MAX;
+    for (size_t i = 0; i <= mask; i++) recent[i] = (RecentPage){UINT64_MAX, store->cache.memory};
     const unsigned shift = store->cache.page_shift - width_shift;
     const uint64_t place_mask = ((uint64_t)1 << shift) - 1;
     size_t misses = 0;

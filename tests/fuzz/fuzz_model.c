@@ -62,7 +62,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Systems systems = {0};
     const Setting setting = {"N", 3};
     const SystemOptions options = {.model = &source,
-                                   .client = {2, size % 3, 2, size % 2},
+                                   .client = {2, (uint32_t)(size % 3), 2, (uint32_t)(size % 2)},
                                    .settings = &setting,
                                    .setting_count = size % 7 == 0,
                                    .reduce = size % 5 != 0};
