@@ -96,10 +96,7 @@ static void settle_window(Work *work, Window *window, Meanwhile meanwhile) {
     Ordering ordering = {.task.run = order_window, .window = window};
     if (meanwhile.step) {
         pool_submit(work->pool, &ordering.task);
-        // With no other thread, the search starts only once it is waited for.
-        for (bool more = pool_threads(work->pool) > 1; more && !task_finished(&ordering.task);) {
-            more = meanwhile.step(meanwhile.context);
-        }
+        while (meanwhile.step(meanwhile.context)) continue;
         pool_wait(work->pool, &ordering.task);
     } else {
         order_window(&ordering.task);

@@ -1,7 +1,9 @@
 #include "refine/condense.h"
 
 enum {
-    PROBE_STEPS = 4096
+    PROBE_STEPS = 4096,
+    PAGES_ALLOWED = 1024,
+    EDGES_PER_PAGE_READ = 512,
 };
 
 void condensation_drop(Store *store, Condensation *condensation) {
@@ -63,11 +65,11 @@ typedef struct {
     Condensation *condensation;
     const Graph *graph;
     ListedEdges batch;
+    uint64_t edges, pages_read; // of the batches that were copied early
 } Copying;
 
 // Copies a batch of the edges of the states that are ordered. Returns false if there is none.
-static bool copy_batch(void *context) {
-    Copying *copying = context;
+static bool copy_batch(Copying *copying) {
     Store *store = copying->work->store;
     Components *components = &copying->condensation->components;
     ListedEdges *batch = &copying->batch;
@@ -80,13 +82,26 @@ static bool copy_batch(void *context) {
     return true;
 }
 
+// A window's pages are still cached when it has been ordered. But small batches cannot share the
+// reading of other pages, so where there is much of that, the rest waits for a large one.
+static bool copy_early(void *context) {
+    Copying *copying = context;
+    const StoreCounters *counters = store_counters(copying->work->store);
+    TRY(copying->pages_read <= PAGES_ALLOWED + copying->edges / EDGES_PER_PAGE_READ);
+    const uint64_t before = counters->pages_read;
+    TRY(copy_batch(copying));
+    copying->pages_read += counters->pages_read - before;
+    copying->edges += copying->batch.edges;
+    return true;
+}
+
 // Where all edges are ordered, a state's targets are settled before it is, so its edges can be
 // copied while the next states are searched.
 static bool order(Copying *copying) {
     Work *work = copying->work;
     Condensation *condensation = copying->condensation;
     const EdgeFilter filter = {.kind = condensation->acyclic ? EDGES_ALL : EDGES_SILENT};
-    const Meanwhile meanwhile = {condensation->acyclic ? copy_batch : NULL, copying};
+    const Meanwhile meanwhile = {condensation->acyclic ? copy_early : NULL, copying};
     return components_find_meanwhile(work, &condensation->components, copying->graph, filter,
                                      meanwhile);
 }
@@ -103,7 +118,7 @@ static bool copy_rest(Copying *copying) {
 static bool run_stage(Work *work, Condensation *condensation, const Graph *graph, size_t batch,
                       bool (*stage)(Copying *copying)) {
     Arena arena = work_arena(work);
-    Copying copying = {work, condensation, graph, listed_edges_create(&arena, batch)};
+    Copying copying = {work, condensation, graph, .batch = listed_edges_create(&arena, batch)};
     const bool ok = work_ok(work) && stage(&copying);
     arena_free(&arena);
     return ok;

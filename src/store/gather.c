@@ -1,14 +1,13 @@
 // Scattered reads and writes in batches. Entries on cached pages are served at once, and the
 // others are sorted by page, so that no page is read twice.
 #include "base/numbers.h"
-#include "base/records.h"
 #include "store/internal.h"
 
 #include <string.h>
 
 enum {
-    POSITION_BITS = 24, // a miss is its page number, followed by its position in the batch
-    MAX_BATCH = 1 << POSITION_BITS,
+    MAX_BATCH = 1 << 24,
+    DIGIT_BITS = 11,
     RECENT_PAGES = 1024,
 };
 
@@ -17,8 +16,37 @@ typedef struct {
     const uint8_t *memory;
 } RecentPage;
 
-static size_t position_of(uint64_t miss) {
-    return miss & (MAX_BATCH - 1);
+// A miss is a position in `indices`. Sorts them by page, keeping the order within each, and gives
+// the half of the buffer that they end in.
+static const uint32_t *sort_misses(const Store *store, const uint64_t *indices, unsigned shift,
+                                   size_t count) {
+    uint32_t *from = store->misses;
+    uint32_t *to = from + store->miss_capacity;
+    uint64_t lowest = UINT64_MAX;
+    uint64_t highest = 0;
+    for (size_t k = 0; k < count; k++) {
+        lowest = min_u64(lowest, indices[from[k]] >> shift);
+        highest = max_u64(highest, indices[from[k]] >> shift);
+    }
+    const uint64_t base = lowest << shift;
+    const unsigned most_bits = (unsigned)min_u64(bit_width(count), DIGIT_BITS);
+    for (uint64_t span = count ? highest - lowest : 0; span > 0;) {
+        const unsigned bits = (unsigned)min_u64(bit_width(span), most_bits);
+        const size_t mask = ((size_t)1 << bits) - 1;
+        uint32_t starts[(1 << DIGIT_BITS) + 1];
+        memset(starts, 0, (mask + 2) * sizeof *starts);
+        for (size_t k = 0; k < count; k++) starts[((indices[from[k]] - base) >> shift & mask) + 1]++;
+        for (size_t digit = 0; digit < mask; digit++) starts[digit + 1] += starts[digit];
+        for (size_t k = 0; k < count; k++) {
+            to[starts[(indices[from[k]] - base) >> shift & mask]++] = from[k];
+        }
+        uint32_t *const sorted = to;
+        to = from;
+        from = sorted;
+        span >>= bits;
+        shift += bits;
+    }
+    return from;
 }
 
 // Serves cached entries until the misses fill their buffer. Returns how many it has looked at.
@@ -38,7 +66,7 @@ gather_cached(Store *store, const ColumnPages *pages, unsigned width_shift, cons
         if (__builtin_expect(recent[page & mask].number != page, 0)) {
             const uint32_t frame = cache_find(&store->cache, pages, page);
             if (!frame && index < pages->size) {
-                store->misses[misses++] = page << POSITION_BITS | i;
+                store->misses[misses++] = (uint32_t)i;
                 if (misses == store->miss_capacity) count = i + 1;
                 continue;
             }
@@ -63,6 +91,20 @@ static size_t gather_by_width(Store *store, const ColumnPages *pages, const uint
     }
 }
 
+static void gather_missed(Store *store, ColumnPages *pages, const uint64_t *indices,
+                          uint64_t *values, size_t count) {
+    const unsigned shift = entries_shift(store, pages);
+    const unsigned width_shift = pages->width_shift;
+    const uint32_t *miss = sort_misses(store, indices, shift, count);
+    for (const uint32_t *end = miss + count; miss < end;) {
+        const uint64_t number = indices[*miss] >> shift;
+        const uint8_t *page = cache_read(&store->cache, pages, number);
+        for (; miss < end && indices[*miss] >> shift == number; miss++) {
+            values[*miss] = entry_get(page, place_in_page(indices[*miss], shift), width_shift);
+        }
+    }
+}
+
 void column_gather(Store *store, Column column, const uint64_t *indices, uint64_t *values,
                    size_t count) {
     ColumnPages *pages = store_column(store, column);
@@ -71,13 +113,7 @@ void column_gather(Store *store, Column column, const uint64_t *indices, uint64_
         const size_t batch = min_u64(count, MAX_BATCH);
         size_t misses = 0;
         const size_t done = gather_by_width(store, pages, indices, values, batch, &misses);
-        records_sort_distinct(store->misses, misses, 1);
-        const unsigned shift = entries_shift(store, pages);
-        for (size_t k = 0; k < misses; k++) {
-            const size_t i = position_of(store->misses[k]);
-            values[i] = entry_get(cache_read(&store->cache, pages, indices[i] >> shift),
-                                  place_in_page(indices[i], shift), pages->width_shift);
-        }
+        gather_missed(store, pages, indices, values, misses);
         indices += done;
         values += done;
         count -= done;
@@ -122,12 +158,12 @@ void column_update(Store *store, Column column, Update update, const uint64_t *i
             if (cache_find(&store->cache, pages, page)) {
                 values[done] = update_entry(store, column, update, indices[done], values[done]);
             } else {
-                store->misses[misses++] = page << POSITION_BITS | done;
+                store->misses[misses++] = (uint32_t)done;
             }
         }
-        records_sort_distinct(store->misses, misses, 1);
+        const uint32_t *sorted = sort_misses(store, indices, shift, misses);
         for (size_t k = 0; k < misses; k++) {
-            const size_t i = position_of(store->misses[k]);
+            const size_t i = sorted[k];
             values[i] = update_entry(store, column, update, indices[i], values[i]);
         }
         indices += done;

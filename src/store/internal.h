@@ -10,7 +10,7 @@ struct Store {
     size_t page_size;
     ColumnPages **columns; // by handle; NULL where there is none
     size_t column_count;
-    uint64_t *misses; // of a gather or update
+    uint32_t *misses; // of a gather or update, and as much again to sort them in
     size_t miss_capacity;
     void *saved_state;
     size_t saved_state_size;

@@ -28,8 +28,9 @@ static bool open_files(Store *store, StoreMode mode) {
 }
 
 static bool open_buffers(Store *store, size_t memory, Pool *pool) {
-    store->miss_capacity = clamp_u64(memory / 8 / sizeof(uint64_t), 16, 16 * MIB);
-    const size_t miss_bytes = store->miss_capacity * sizeof(uint64_t);
+    const size_t miss_size = 2 * sizeof *store->misses;
+    store->miss_capacity = clamp_u64(memory / 8 / miss_size, 16, 16 * MIB);
+    const size_t miss_bytes = store->miss_capacity * miss_size;
     store->misses = budget_alloc(store->segments.budget, miss_bytes, 1, store->segments.error);
     return store->misses && cache_open(&store->cache, &store->segments, pool,
                                        memory - min_u64(memory, miss_bytes), store->page_size);
