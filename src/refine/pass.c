@@ -1,5 +1,6 @@
 #include "refine/pass.h"
 
+#include "base/prefetch.h"
 #include "refine/batch.h"
 
 static void classify_batch(Task *task) {
@@ -10,6 +11,10 @@ static void classify_batch(Task *task) {
                            .degree = batch->first[i + 1] - batch->first[i],
                            .labels = batch->labels + batch->first[i],
                            .leads = batch->leads + batch->first[i]};
+        prefetch_to_read(&batch->first[i]);
+        prefetch_to_write(&batch->earlier[i]);
+        prefetch_to_read(node.labels);
+        prefetch_to_write(node.leads);
         batch->places[i] = classify_node(batch->table, &node, batch->places);
         batch->earlier[i] = batch->table->classes[batch->places[i]].record;
     }

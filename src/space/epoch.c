@@ -1,6 +1,8 @@
 // What an epoch takes in.
 #include "space/epoch.h"
 
+#include "base/prefetch.h"
+
 enum {
     // An inbox entry is its size in one byte, or this byte and its size in four; then the state.
     LONG_ENTRY = 255,
@@ -199,6 +201,8 @@ bool epoch_absorb(Epoch *epoch, const Expansion *expansion) {
     const size_t count = expansion->found_count;
     const uint8_t *state = expansion->bytes;
     for (size_t i = 0; i < count; state += found[i++].size) {
+        prefetch_to_read(state);
+        prefetch_to_read(&found[i]);
         if (i + PREFETCH_DISTANCE < count) {
             const uint32_t hash = found[i + PREFETCH_DISTANCE].hash;
             __builtin_prefetch(&epoch->states.slots[state_set_home(&epoch->states, hash)]);

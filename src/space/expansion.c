@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/numbers.h"
+#include "base/prefetch.h"
 
 #include <string.h>
 
@@ -28,6 +29,9 @@ static void expand(Task *task) {
             self.outcome = NEXT_SUCCESSOR;
             break;
         }
+        prefetch_to_read(self.next);
+        prefetch_to_write(bytes);
+        prefetch_to_write(found);
         if (!self.begun) machine_begin(machine, self.next->bytes, self.next->size);
         self.begun = true;
         Successor successor;

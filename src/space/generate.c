@@ -3,7 +3,8 @@
 #include "space/explore.h"
 
 enum {
-    LINK_BATCH = 2048
+    LINK_BATCH = 2048,
+    ENTRIES_AHEAD = 128,
 };
 
 static void drop_group(Store *store, Generation *generation) {
@@ -89,6 +90,8 @@ static bool link_edges(Work *work, Generation *generation, uint64_t end) {
     const Graph *graph = &generation->graph;
     uint64_t labels[LINK_BATCH];
     uint64_t targets[LINK_BATCH];
+    uint64_t entries[GROUPS][ENTRIES_AHEAD];
+    uint32_t entries_left[GROUPS] = {0};
     while (generation->edges_linked < end) {
         const size_t count = min_u64(LINK_BATCH, end - generation->edges_linked);
         column_read(store, graph->label, generation->edges_linked, labels, count);
@@ -96,8 +99,13 @@ static bool link_edges(Work *work, Generation *generation, uint64_t end) {
         for (size_t i = 0; i < count; i++) {
             if (labels[i] == LABEL_SILENT) continue;
             const size_t group = targets[i] % GROUPS;
-            targets[i] = column_get(store, generation->entry_states[group],
-                                    generation->entries_linked[group]++);
+            if (entries_left[group] == 0) {
+                column_read(store, generation->entry_states[group],
+                            generation->entries_linked[group], entries[group], ENTRIES_AHEAD);
+                entries_left[group] = ENTRIES_AHEAD;
+            }
+            targets[i] = entries[group][ENTRIES_AHEAD - entries_left[group]--];
+            generation->entries_linked[group]++;
         }
         column_write(store, graph->target, generation->edges_linked, targets, count);
         generation->edges_linked += count;

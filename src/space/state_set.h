@@ -2,6 +2,7 @@
 #ifndef LOCKSTEP_SPACE_STATE_SET_H
 #define LOCKSTEP_SPACE_STATE_SET_H
 
+#include "base/prefetch.h"
 #include "space/expansion.h"
 
 #include <string.h>
@@ -56,6 +57,7 @@ static inline uint32_t state_set_add(StateSet *set, const uint8_t *state, uint32
     uint64_t *slot = state_set_probe(set, state, size, hash);
     if (*slot) return state_set_record(set, *slot)->number;
     StateRecord *record = (StateRecord *)(set->records + set->used);
+    prefetch_to_write(record);
     *record = (StateRecord){.number = set->count++, .hash = hash, .size = size};
     memcpy(record->bytes, state, size);
     *slot = (uint64_t)hash << 32 | (set->used + 1);
