@@ -9,8 +9,9 @@ enum {
     MOVES_PER_CLASS = 4,
 };
 
-void batch_pair_create(BatchPair *pair, Work *work, Arena *arena, Pass *pass,
-                       const PassInput *input) {
+BatchPair *batch_pair_create(Work *work, Arena *arena, const PassInput *input) {
+    BatchPair *pair = ARENA_ARRAY(arena, BatchPair, 1);
+    if (!pair) return NULL;
     const Graph *graph = input->nodes;
     // An eighth is left for sorting a wide node's moves.
     const size_t room = work_room(work) / 8 * 7;
@@ -25,11 +26,9 @@ void batch_pair_create(BatchPair *pair, Work *work, Arena *arena, Pass *pass,
     const size_t move_room = table_room - min_u64(table_room, classes * BYTES_PER_CLASS);
     const size_t moves = clamp_u64(move_room / sizeof(Name), 2 * edges,
                                    graph->transitions + EXTRA_MOVES * graph->states + 2 * edges);
-    pair->table = class_table_create(arena, work->store, &pass->log, input->rules, classes, moves);
+    pair->table = class_table_create(arena, work->store, input->rules, classes, moves);
     for (Batch *batch = pair->batches; batch < pair->batches + COUNT_OF(pair->batches); batch++) {
         *batch = (Batch){.work = work,
-                         .pass = pass,
-                         .input = input,
                          .table = &pair->table,
                          .node_capacity = nodes,
                          .edge_capacity = edges};
@@ -39,6 +38,15 @@ void batch_pair_create(BatchPair *pair, Work *work, Arena *arena, Pass *pass,
         batch->labels = ARENA_ARRAY(arena, uint64_t, edges);
         batch->leads = ARENA_ARRAY(arena, Lead, edges);
         batch->values = ARENA_ARRAY(arena, uint64_t, 3 * edges);
+    }
+    return pair;
+}
+
+void batch_pair_begin(BatchPair *pair, Pass *pass, const PassInput *input) {
+    class_table_begin(&pair->table, &pass->log);
+    for (Batch *batch = pair->batches; batch < pair->batches + COUNT_OF(pair->batches); batch++) {
+        batch->pass = pass;
+        batch->input = input;
     }
 }
 

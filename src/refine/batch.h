@@ -24,14 +24,16 @@ typedef struct {
 } Batch;
 
 // While one batch is classified, the other is read.
-typedef struct {
+typedef struct BatchPair {
     ClassTable table;
     Batch batches[2];
 } BatchPair;
 
 // Takes most of the room that there is. Check the arena's error afterwards.
-void batch_pair_create(BatchPair *pair, Work *work, Arena *arena, Pass *pass,
-                       const PassInput *input);
+BatchPair *batch_pair_create(Work *work, Arena *arena, const PassInput *input);
+
+// Readies it for a pass over the graph that it was made for.
+void batch_pair_begin(BatchPair *pair, Pass *pass, const PassInput *input);
 
 // Reads the nodes from `first_node` on: none, if that one is too wide. It does not use the table.
 void batch_read_nodes(Batch *batch, uint64_t first_node);

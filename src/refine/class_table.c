@@ -35,15 +35,13 @@ uint64_t class_log_add(Store *store, const ClassLog *log, const Class *added, ui
     return column_size(store, log->founders) - 1;
 }
 
-ClassTable class_table_create(Arena *arena, Store *store, ClassLog *log, Rules rules,
+ClassTable class_table_create(Arena *arena, Store *store, Rules rules,
                               size_t classes, size_t moves) {
     ClassTable table = {.store = store,
-                        .log = log,
                         .rules = rules,
                         .capacity = classes,
                         .move_capacity = moves,
-                        .slot_bits = FIRST_SLOT_BITS,
-                        .first_record = log ? column_size(store, log->founders) : 0};
+                        .slot_bits = FIRST_SLOT_BITS};
     table.classes = ARENA_ARRAY(arena, Class, classes);
     table.founded = ARENA_ARRAY(arena, Founding, classes);
     table.moves = ARENA_ARRAY(arena, Name, moves);
@@ -70,13 +68,16 @@ static void clear_slots(ClassTable *table, unsigned bits) {
     memset(table->slots, 0, sizeof *table->slots << bits);
 }
 
-void class_table_empty(ClassTable *table) {
-    if (table->log) {
-        class_table_save(table);
-        table->first_record = column_size(table->store, table->log->founders);
-    }
+void class_table_begin(ClassTable *table, ClassLog *log) {
+    table->log = log;
+    table->first_record = log ? column_size(table->store, log->founders) : 0;
     table->count = table->move_count = table->founded_count = 0;
     clear_slots(table, FIRST_SLOT_BITS);
+}
+
+void class_table_empty(ClassTable *table) {
+    if (table->log) class_table_save(table);
+    class_table_begin(table, table->log);
 }
 
 static inline bool names_equal(Name a, Name b) {

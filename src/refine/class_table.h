@@ -91,9 +91,11 @@ enum {
     EXTRA_MOVES = 2,
 };
 
-// Check the arena's error afterwards.
-ClassTable class_table_create(Arena *arena, Store *store, ClassLog *log, Rules rules,
-                              size_t classes, size_t moves);
+// It has no log. Check the arena's error afterwards.
+ClassTable class_table_create(Arena *arena, Store *store, Rules rules, size_t classes, size_t moves);
+
+// Forgets the classes without saving them, and goes on from the end of `log`.
+void class_table_begin(ClassTable *table, ClassLog *log);
 
 static inline bool class_table_has_room(const ClassTable *table, size_t classes, size_t moves) {
     return table->count + classes <= table->capacity &&

@@ -80,23 +80,32 @@ static bool classify_all(BatchPair *pair) {
     return true;
 }
 
-bool pass_run(Work *work, Pass *pass, const PassInput *input) {
+bool pass_run(Work *work, Pass *pass, const PassInput *input, PassMemory *memory) {
     if (pass->stage == PASS_START) {
         pass->classes = column_create(work->store, 0, COLUMN_PLAIN);
         class_log_create(work->store, &pass->log, input->nodes->states);
         pass->stage = PASS_CLASSIFY;
     }
     if (pass->stage == PASS_CLASSIFY) {
-        Arena arena = work_arena(work);
-        BatchPair pair;
-        batch_pair_create(&pair, work, &arena, pass, input);
-        const bool ok = work_ok(work) && classify_all(&pair);
-        arena_free(&arena);
-        TRY(ok);
+        if (!memory->pair) {
+            memory->arena = work_arena(work);
+            memory->pair = batch_pair_create(work, &memory->arena, input);
+        }
+        TRY(memory->pair && work_ok(work));
+        batch_pair_begin(memory->pair, pass, input);
+        TRY(classify_all(memory->pair));
     }
-    TRY(pass->stage == PASS_DONE || unite_repeats(work, pass, input->nodes->states));
+    if (pass->stage != PASS_DONE) {
+        pass_memory_free(memory);
+        TRY(unite_repeats(work, pass, input->nodes->states));
+    }
     column_drop(work->store, &pass->log.records);
     return work_ok(work);
+}
+
+void pass_memory_free(PassMemory *memory) {
+    arena_free(&memory->arena);
+    memory->pair = NULL;
 }
 
 void pass_drop(Store *store, Pass *pass) {

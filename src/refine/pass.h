@@ -44,8 +44,17 @@ typedef struct {
     uint64_t group[3]; // the first sorted name and record of those being united
 } Pass;
 
+// What one pass over a graph leaves for the next, since fresh memory is slow. It starts zeroed.
+typedef struct {
+    Arena arena;
+    struct BatchPair *pair;
+} PassMemory;
+
 // Resumable.
-bool pass_run(Work *work, Pass *pass, const PassInput *input);
+bool pass_run(Work *work, Pass *pass, const PassInput *input, PassMemory *memory);
+
+// It holds most of the workspace, so free it before any other algorithm runs.
+void pass_memory_free(PassMemory *memory);
 
 void pass_drop(Store *store, Pass *pass);
 

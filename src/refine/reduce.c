@@ -16,8 +16,9 @@ static void begin_next_pass(Store *store, Reduction *reduction) {
 }
 
 // The last pass is always a full one that splits nothing, which confirms the sparse rounds too.
-static bool refine_once(Work *work, Reduction *reduction, const PassInput *input) {
+static bool refine_once(Work *work, Reduction *reduction, const PassInput *input, PassMemory *memory) {
     if (reduction->stage == REDUCTION_SPARSE) {
+        pass_memory_free(memory);
         const uint64_t rounds = reduction->sparse.rounds;
         TRY(sparse_refine(work, &reduction->sparse, &reduction->pass, input));
         const bool helped = reduction->sparse.rounds > rounds;
@@ -27,7 +28,7 @@ static bool refine_once(Work *work, Reduction *reduction, const PassInput *input
     progress_round(&work->progress, input->acyclic ? 0 : reduction->passes + 1, 0);
     PassInput this_pass = *input;
     this_pass.earlier = reduction->earlier;
-    TRY(pass_run(work, &reduction->pass, &this_pass));
+    TRY(pass_run(work, &reduction->pass, &this_pass, memory));
     reduction->passes++;
     const uint64_t count = reduction->pass.count;
     if (input->acyclic || count == reduction->earlier_count || count == input->nodes->states) {
@@ -43,6 +44,17 @@ static bool refine_once(Work *work, Reduction *reduction, const PassInput *input
     return true;
 }
 
+static bool refine_until_stable(Work *work, Reduction *reduction, const Graph *nodes, Rules rules) {
+    PassMemory memory = {0};
+    bool ok = true;
+    while (ok && reduction->stage != REDUCTION_QUOTIENT) {
+        const PassInput input = {nodes, rules, reduction->condensation.acyclic, reduction->earlier};
+        ok = refine_once(work, reduction, &input, &memory);
+    }
+    pass_memory_free(&memory);
+    return ok;
+}
+
 bool reduce(Work *work, Reduction *reduction, const Graph *graph, Equivalence equivalence) {
     if (reduction->stage == REDUCTION_DONE) return work_ok(work);
     const Rules rules = {.silent_steps = equivalence != EQUIVALENCE_STRONG,
@@ -56,10 +68,7 @@ bool reduce(Work *work, Reduction *reduction, const Graph *graph, Equivalence eq
         reduction->stage = REDUCTION_PASS;
     }
     const Graph *nodes = condensation->nodes.first ? &condensation->nodes : graph;
-    while (reduction->stage != REDUCTION_QUOTIENT) {
-        const PassInput input = {nodes, rules, condensation->acyclic, reduction->earlier};
-        TRY(refine_once(work, reduction, &input));
-    }
+    TRY(refine_until_stable(work, reduction, nodes, rules));
     const QuotientInput input = {graph, nodes, condensation->components.component, &reduction->pass,
                                  rules};
     TRY(quotient_build(work, &reduction->build, &input, &reduction->quotient,
