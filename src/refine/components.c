@@ -127,7 +127,7 @@ static void end_settling_sweep(Work *work, Components *components) {
     work->spills[SPILL_SWEEP]++;
     if (settled < components->unsettled / 4) components->upward = !components->upward;
     components->stalls = settled <= components->unsettled / 64 ? components->stalls + 1 : 0;
-    if (components->stalls < 2 || (components->ordered && !components->only_if_easy && settled)) {
+    if (components->stalls < 2 || (components->ordered && settled)) {
         // In order, a colouring finds only one component, which had better not be a small one.
         begin_stage(components, COMPONENTS_SETTLE);
     } else if (components->only_if_easy) {

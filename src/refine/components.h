@@ -3,8 +3,8 @@
 // The states are cut into ranges from which no edge leads to a lower state, and the ranges are
 // solved from the top down. One that fits in memory takes one search. A larger one is swept,
 // window by window, to settle each component whose successors are settled. What then remains leads
-// to components that span windows, which are found by colouring. Where sweeps get nowhere, as on a
-// long path that is numbered at random, a search over the stored pages finishes the range.
+// to components that span windows, which are found by colouring. Where sweeps are too slow, as on a
+// long path that keeps crossing windows, a search over the stored pages finishes the range.
 #ifndef LOCKSTEP_REFINE_COMPONENTS_H
 #define LOCKSTEP_REFINE_COMPONENTS_H
 
@@ -36,7 +36,7 @@ typedef struct {
 
     bool ordered;      // set it to have successors numbered first, and to have `members`
     Column members;    // the states, in order of component
-    bool only_if_easy; // set it to give up where sweeps stall, and have `gave_up` set
+    bool only_if_easy; // set it to give up at a cycle that spans windows, and have `gave_up` set
     bool gave_up;
 
     ComponentsStage stage;
@@ -56,7 +56,8 @@ typedef struct {
 bool components_find(Work *work, Components *components, const Graph *graph, EdgeFilter filter);
 
 // Work for the caller's thread while another searches a window: `step` does a little, with no safe
-// point, and returns whether there is more. It may use what is settled so far, and set `gave_up`.
+// point, and is called until it returns false. It may use what is settled so far, and set
+// `gave_up`.
 typedef struct {
     bool (*step)(void *context);
     void *context;

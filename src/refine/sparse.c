@@ -55,16 +55,14 @@ static bool scan_nodes(Work *work, Sparse *sparse, const Pass *pass, const PassI
 
 static bool reverse_edges(Work *work, Sparse *sparse, const PassInput *input) {
     Arena arena = work_arena(work);
-    EdgeBatch batch = edge_batch_create(&arena, work_batch(work, 7 * sizeof(uint64_t)));
-    uint64_t *triples = ARENA_ARRAY(&arena, uint64_t, 3 * batch.capacity);
+    EdgeBatch batch = edge_batch_create(&arena, work_batch(work, 4 * sizeof(uint64_t)));
     while (work_safe_point(work) &&
            graph_next_edges(work->store, input->nodes, &sparse->edges, &batch)) {
         for (size_t i = 0; i < batch.count; i++) {
-            triples[3 * i] = batch.target[i];
-            triples[3 * i + 1] = batch.label[i] != LABEL_SILENT || !input->rules.silent_steps;
-            triples[3 * i + 2] = batch.source[i];
+            batch.label[i] = batch.label[i] != LABEL_SILENT || !input->rules.silent_steps;
         }
-        column_append(work->store, sparse->build.triples, triples, 3 * batch.count);
+        graph_build_add(work->store, &sparse->build, batch.target, batch.label, batch.source,
+                        batch.count);
         progress_report(&work->progress, "listing predecessors", sparse->edges.state,
                         input->nodes->states);
     }

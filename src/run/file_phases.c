@@ -51,6 +51,7 @@ static bool read_input(Job *job, Side side) {
     job->stream_taken |= !*job->description.inputs[side].path;
     const AutInput input = {input_path(job, side), options->tau};
     TRY(aut_read(&job->work, read, &input, &saved->labels));
+    TRY(graph_arrange(&job->work, &saved->files.arrangements[side], &read->graph));
     saved_keep(saved, (ExportSystem)side, &read->graph);
     return job->description.command != LOCKSTEP_REDUCE ||
            aut_check_silent_label(&job->work, &saved->labels, options->tau_label);

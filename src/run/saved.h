@@ -3,6 +3,7 @@
 #define LOCKSTEP_RUN_SAVED_H
 
 #include "run/description.h"
+#include "space/arrange.h"
 #include "space/aut.h"
 #include "verify/difference.h"
 #include "verify/liveness.h"
@@ -39,6 +40,7 @@ typedef struct {
 
 typedef struct {
     AutRead inputs[MAX_INPUTS];
+    Arrangement arrangements[MAX_INPUTS];
     Reachable reachable;
 } SavedFiles;
 

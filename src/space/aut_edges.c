@@ -55,19 +55,6 @@ static void ensure_triples(Store *store, AutRead *read) {
     read->build.triples = column_create(store, plausible(read, read->header.states), COLUMN_PLAIN);
 }
 
-static void append_triples(Store *store, Column column, const AutEdges *edges) {
-    for (size_t edge = 0; edge < edges->count;) {
-        uint64_t triples[STRETCH];
-        size_t size = 0;
-        for (; edge < edges->count && size + 3 <= STRETCH; edge++) {
-            triples[size++] = edges->source[edge];
-            triples[size++] = edges->label[edge];
-            triples[size++] = edges->target[edge];
-        }
-        column_append(store, column, triples, size);
-    }
-}
-
 void aut_edges_add(Store *store, AutRead *read, const AutEdges *edges) {
     if (edges->count == 0) return;
     Graph *graph = &read->graph;
@@ -78,7 +65,8 @@ void aut_edges_add(Store *store, AutRead *read, const AutEdges *edges) {
         graph->transitions += edges->count;
     } else {
         ensure_triples(store, read);
-        append_triples(store, read->build.triples, edges);
+        graph_build_add(store, &read->build, edges->source, edges->label, edges->target,
+                        edges->count);
     }
     read->transitions += edges->count;
     read->highest = max_u64(read->highest, edges->highest);
@@ -93,8 +81,8 @@ static bool unpack(Work *work, AutRead *read) {
     Arena arena = work_arena(work);
     EdgeBatch batch = edge_batch_create(&arena, work_batch(work, 32));
     while (work_ok(work) && graph_next_edges(work->store, &read->graph, &read->cursor, &batch)) {
-        const AutEdges edges = {batch.source, batch.label, batch.target, .count = batch.count};
-        append_triples(work->store, read->build.triples, &edges);
+        graph_build_add(work->store, &read->build, batch.source, batch.label, batch.target,
+                        batch.count);
         progress_report(&work->progress, "gathering transitions", read->cursor.state,
                         read->graph.states);
         if (!work_safe_point(work)) break;

@@ -17,6 +17,20 @@ void graph_drop(Store *store, Graph *graph) {
     *graph = (Graph){0};
 }
 
+void graph_build_add(Store *store, const GraphBuild *build, const uint64_t *sources,
+                     const uint64_t *labels, const uint64_t *targets, size_t count) {
+    for (size_t edge = 0; edge < count;) {
+        uint64_t triples[3 * 512];
+        size_t size = 0;
+        for (; edge < count && size < COUNT_OF(triples); edge++) {
+            triples[size++] = sources[edge];
+            triples[size++] = labels[edge];
+            triples[size++] = targets[edge];
+        }
+        column_append(store, build->triples, triples, size);
+    }
+}
+
 // Ends the edges of every state before `state`.
 static void close_states_before(Store *store, Graph *graph, uint64_t state, uint64_t edges) {
     for (; graph->states < state; graph->states++) column_push(store, graph->first, edges);

@@ -41,6 +41,10 @@ typedef struct {
     Sort sort;
 } GraphBuild;
 
+// Appends edges to `build->triples`.
+void graph_build_add(Store *store, const GraphBuild *build, const uint64_t *sources,
+                     const uint64_t *labels, const uint64_t *targets, size_t count);
+
 // Makes `graph` from `build->triples`, in any order, which it consumes. Repeats go, and the edges
 // of each state are sorted by label and then target. Resumable; leaves `build` zeroed.
 bool graph_build(Work *work, GraphBuild *build, uint64_t states, Graph *graph);
