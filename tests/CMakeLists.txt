@@ -28,6 +28,13 @@ foreach(source IN LISTS test_sources)
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900 LABELS "${labels}")
 endforeach()
 
+find_package(Python3 3.10 COMPONENTS Interpreter)
+if(Python3_FOUND AND NOT LOCKSTEP_SANITIZE)
+  add_test(NAME test_semantics
+    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/lang/test_semantics.py $<TARGET_FILE:lockstep>)
+  set_tests_properties(test_semantics PROPERTIES TIMEOUT 900 LABELS lang)
+endif()
+
 # A sanitized library would need its clients to be sanitized too.
 if(NOT LOCKSTEP_SANITIZE)
   add_test(NAME test_install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/test_install.sh

@@ -14,6 +14,8 @@ build_needs=(
     command:pkg-config:pkg-config library:lmdb:liblmdb-dev library:liblz4:liblz4-dev
     library:libxxhash:libxxhash-dev library:yaml-0.1:libyaml-dev library:jansson:libjansson-dev
 )
+# shellcheck disable=SC2034
+test_needs=(library:cmocka:libcmocka-dev command:python3:python3)
 
 die() {
     printf '%s\n' "$@" >&2

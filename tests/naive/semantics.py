@@ -1,0 +1,281 @@
+"""The language straight from its definition: it walks a syntax tree, and shares no code with the
+product. A thread's state is the results of its steps so far, and it goes on by replaying them."""
+
+import itertools
+import operator
+
+EMPTY = -2**40
+
+
+class Fault(Exception):
+    """A safety violation."""
+
+
+class Blocked(Exception):
+    pass
+
+
+class Paused(Exception):
+    """The thread has taken its one step."""
+
+
+class Undecided(Exception):
+    """The step makes a choice that has not been fixed. The argument counts its options."""
+
+
+class Leave(Exception):
+    """`break`, `continue` or `return`, and a value."""
+
+
+def divide(a, b):
+    if b == 0:
+        raise Fault
+    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
+
+ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": divide,
+              "%": lambda a, b: a - divide(a, b) * b}
+COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le,
+               ">": operator.gt, ">=": operator.ge}
+
+
+def calculate(op, a, b):
+    if op in COMPARISONS:
+        return COMPARISONS[op](a, b)
+    if EMPTY in (a, b) or not -2**31 <= ARITHMETIC[op](a, b) < 2**31:
+        raise Fault
+    return ARITHMETIC[op](a, b)
+
+
+class Run:
+    """One thread, from the start of its call to just after its next step. Every variable is a key
+    (owner, name, index), absent while it is 0, `false` or `null`."""
+
+    def __init__(self, model, tid, memory, own, log, choices):
+        self.model, self.tid = model, tid
+        self.memory, self.own = dict(memory), dict(own)
+        self.log, self.replayed, self.choices = list(log), 0, list(choices)
+        self.frame, self.atomic, self.stepped = {}, False, False
+
+    def step(self, action):
+        if self.replayed == len(self.log):
+            if self.stepped and not self.atomic:
+                raise Paused
+            self.stepped = True
+            self.log.append(action())
+        self.replayed += 1
+        return self.log[self.replayed - 1]
+
+    def choose(self, options):
+        if not options:
+            raise Blocked
+        if not self.choices:
+            raise Undecided(len(options))
+        return options[self.choices.pop(0)]
+
+    def place(self, tree):
+        _, home, name, node, index = tree
+        owner = self.run(node) if node else home
+        return owner, name, self.run(index) if index else 0
+
+    def update(self, key, change):
+        """Gives the old value. For shared memory this is one step."""
+        def action():
+            owner, name, index = key
+            freed = self.memory.get((owner, "freed", 0)) and not self.model.pooled
+            if owner == 0 or freed or not 0 <= index < self.model.lengths.get(name, 1):
+                raise Fault
+            table = {"local": self.frame, "own": self.own}.get(owner, self.memory)
+            old = table.pop(key, 0)
+            if new := change(old):
+                table[key] = new
+            return old
+        return action() if key[0] in ("local", "own") else self.step(action)
+
+    def run(self, tree):
+        return getattr(self, "run_" + tree[0])(*tree[1:])
+
+    def run_literal(self, _text, value):
+        return value
+
+    def run_tid(self):
+        return self.tid
+
+    def run_place(self, *place):
+        return self.update(self.place(("place", *place)), lambda old: old)
+
+    def run_binary(self, op, left, right):
+        value = self.run(left)
+        if op in ("&&", "||"):
+            return bool(self.run(right)) if bool(value) == (op == "&&") else bool(value)
+        return calculate(op, value, self.run(right))
+
+    def run_unary(self, op, operand):
+        return not self.run(operand) if op == "!" else calculate("-", 0, self.run(operand))
+
+    def run_select(self, condition, yes, no):
+        return self.run(yes if self.run(condition) else no)
+
+    def run_assign(self, op, target, source):
+        key = self.place(target)
+        old = self.update(key, lambda old: old) if op else None
+        value = calculate(op, old, self.run(source)) if op else self.run(source)
+        self.update(key, lambda _: value)
+        return value
+
+    def run_count(self, op, target, postfix):
+        key = self.place(target)
+        old = self.update(key, lambda old: old)
+        self.update(key, lambda _: calculate(op, old, 1))
+        return old if postfix else calculate(op, old, 1)
+
+    def run_builtin(self, name, *arguments):
+        if name in ("await", "lock"):
+            return self.run_atomic(("wait", name, *arguments))
+        if name in ("cas", "swap", "fetch_add", "unlock"):
+            key = self.place(arguments[0])
+            a, b, *_ = [self.run(argument) for argument in arguments[1:]] + [0, 0]
+            if name == "cas":
+                return self.update(key, lambda old: b if old == a else old) == a
+            return self.update(key, lambda old: calculate("+", old, a) if name == "fetch_add" else a)
+        values = [self.run(argument) for argument in arguments]
+        if name == "choose":
+            return self.step(lambda: self.choose(range(values[0], values[1] + 1)))
+        if name == "free":
+            return self.step(lambda: self.free(values[0]))
+        if not values[0]:
+            raise Fault
+        return None
+
+    def run_wait(self, name, condition):
+        if bool(self.run(condition)) == (name == "lock"):
+            raise Blocked
+        if name == "lock":
+            self.update(self.place(condition), lambda _: True)
+
+    def free(self, node):
+        if (node, "freed", 0) in self.memory:
+            raise Fault
+        if node:
+            self.memory[node, "freed", 0] = True
+
+    def allocate(self):
+        fresh = (self.tid, self.own.get("calls", 0), self.replayed)
+        node = self.choose([fresh] + sorted(key[0] for key in self.memory if key[1] == "freed"))
+        self.memory = {key: value for key, value in self.memory.items()
+                       if key[0] != node or (self.model.pooled and key[1] != "freed")}
+        return node
+
+    def run_new(self):
+        return self.step(self.allocate)
+
+    def run_call(self, name, *arguments):
+        _, parameters, body = self.model.functions[name]
+        frame = {("local", parameter, 0): self.run(argument)
+                 for (_, parameter), argument in zip(parameters, arguments)}
+        caller, self.frame = self.frame, frame
+        try:
+            return self.run(body)
+        except Leave as leave:
+            return leave.args[1]
+        finally:
+            self.frame = caller
+
+    def run_block(self, *statements):
+        for statement in statements:
+            self.run(statement)
+
+    def run_declare(self, _type, name, value):
+        initial = self.run(value) if value else 0
+        self.frame = {key: old for key, old in self.frame.items() if key[1] != name}
+        self.frame["local", name, 0] = initial
+
+    def run_if(self, condition, yes, no):
+        self.run(yes if self.run(condition) else no)
+
+    def run_loop(self, form, counter, turns, condition, body):
+        """`counter` ends it after that many turns."""
+        for turn in range(turns):
+            self.frame["local", counter, 0] = turn + (form == "while")
+            if (turn > 0 or form != "do") and not self.run(condition):
+                break
+            try:
+                self.run(body)
+            except Leave as leave:
+                if leave.args[0] == "return":
+                    raise
+                if leave.args[0] == "break":
+                    break
+
+    def run_leave(self, word, value):
+        raise Leave(word, self.run(value) if value else None)
+
+    def run_atomic(self, body):
+        self.step(lambda: None)
+        outer, self.atomic = self.atomic, True
+        try:
+            return self.run(body)
+        finally:
+            self.atomic = outer
+
+
+def show(type_name, value):
+    if type_name == "bool":
+        return ",true" if value else ",false"
+    return "" if type_name == "void" else ",EMPTY" if value == EMPTY else f",{value}"
+
+
+def steps_of(model, tid, memory, thread, atomic):
+    """The label, memory and thread after each step of a pending thread."""
+    own, name, arguments, log = thread
+    call = ("call", name, *(("literal", "", value) for value in arguments))
+    attempts = [()]
+    while attempts:
+        choices = attempts.pop()
+        run = Run(model, tid, memory, own, log, choices)
+        try:
+            result = run.run(("atomic", call) if atomic else call)
+            if not run.stepped:
+                run.own["calls"] = run.own.get("calls", 0) + 1
+                label = f"ret({tid},{name}{show(model.functions[name][0], result)})"
+                yield label, memory, (frozenset(run.own.items()), None, (), ())
+                continue
+        except Paused:
+            pass
+        except Blocked:
+            continue
+        except Undecided as undecided:
+            attempts += [(*choices, option) for option in range(undecided.args[0])]
+            continue
+        yield "i", frozenset(run.memory.items()), (own, name, arguments, tuple(run.log))
+
+
+def calls_of(model, tid, memory, own):
+    for name in model.methods if dict(own).get("calls", 0) < model.ops else ():
+        count = len(model.functions[name][1])
+        for arguments in itertools.product(range(1, model.values + 1), repeat=count):
+            label = "".join(f",{argument}" for argument in arguments)
+            yield f"call({tid},{name}{label})", memory, (own, name, arguments, ())
+
+
+def explore(model, atomic, most_states):
+    """Gives the number of states, the transitions, and whether a thread is ever blocked; or None if
+    there are too many states. Raises Fault."""
+    start = Run(model, 0, {}, {}, (), [0] * 9)
+    start.own["calls"] = -1
+    start.run(("atomic", model.init))
+    states = [(frozenset(start.memory.items()), ((frozenset(), None, (), ()),) * model.threads)]
+    numbers, transitions, blocks = {states[0]: 0}, [], False
+    for source, (memory, threads) in enumerate(states):
+        if len(states) > most_states:
+            return None
+        for tid, thread in enumerate(threads):
+            steps = list(steps_of(model, tid, memory, thread, atomic) if thread[1]
+                         else calls_of(model, tid, memory, thread[0]))
+            blocks |= bool(thread[1]) and not steps
+            for label, after, moved in steps:
+                state = after, (*threads[:tid], moved, *threads[tid + 1:])
+                if numbers.setdefault(state, len(states)) == len(states):
+                    states.append(state)
+                transitions.append((source, label, numbers[state]))
+    return len(states), transitions, blocks
