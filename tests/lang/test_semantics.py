@@ -65,7 +65,7 @@ def main():
         model = Model(seed)
         with tempfile.TemporaryDirectory() as folder:
             try:
-                kinds[try_model(Path(folder), model, "none" if seed % 4 == 0 else "all")] += 1
+                kinds[try_model(Path(folder), model, "none" if seed % 3 == 0 else "all")] += 1
             except AssertionError as failure:
                 sys.exit(f"{model}\nSeed {seed}, at {model.threads}/{model.ops} with "
                          f"{model.values} values: {failure}")

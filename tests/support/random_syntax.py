@@ -20,6 +20,7 @@ def literal(value):
 
 
 NULL = "literal", "null", 0
+SUM = "place", "shared", "sum", None, None
 
 
 def text(tree, least=0):
@@ -55,6 +56,10 @@ class Model:
         self.draw = draw = random.Random(seed)
         self.threads, self.ops = draw.choice([(1, 3), (2, 1), (2, 1), (2, 2), (3, 1)])
         self.values = draw.choice([1, 2])
+        # One thread, whose long expressions keep using and changing the same few variables.
+        self.tangled = seed % 2 == 1
+        if self.tangled:
+            self.threads, self.ops, self.values = 1, 2, 2
         self.pooled = draw.random() < 0.4
         self.lengths = {"cells": 2, "slots": 3, "pair": 2}
         self.functions, self.methods, self.names = {}, [], 0
@@ -71,7 +76,8 @@ class Model:
             self.define(f"helper{number}", draw.choice(self.types),
                         draw.choices(self.types, k=draw.randrange(3)))
         for number in range(draw.choice([1, 2, 2])):
-            self.define(f"op{number}", draw.choice(["int", "int", "bool", "void"]),
+            result = "int" if self.tangled else draw.choice(["int", "int", "bool", "void"])
+            self.define(f"op{number}", result,
                         ["int"] * draw.choice([0, 0, 1, 1, 2]))
             self.methods.append(f"op{number}")
 
@@ -84,7 +90,19 @@ class Model:
         self.scope = [("local", *parameter) for parameter in parameters]
         self.result = result
         body = [self.statement(2) for _ in range(self.draw.randint(1, 4))]
+        if self.tangled:
+            body = self.tangle(body)
         self.functions[name] = result, parameters, ("block", *body, self.leave("return"))
+
+    def tangle(self, body):
+        """Declares two numbers, and shows each value that they take in a shared sum."""
+        first, second = self.fresh_name(), self.fresh_name()
+        self.scope += [("local", "int", first), ("local", "int", second)] * 3
+        body = [("declare", "int", first, literal(1)), ("declare", "int", second, literal(5)), *body]
+        for _ in range(3):
+            mixed = "binary", "+", self.value("int", 3), ("binary", "*", SUM, literal(3))
+            body.append(("assign", "", SUM, ("binary", "%", mixed, literal(1009))))
+        return body
 
     def pick(self, *options):
         """Each option is a weight and a function."""
@@ -163,7 +181,10 @@ class Model:
             return "leave", word, None
         if self.result == "int" and self.draw.random() < 0.05:
             return "leave", word, ("literal", "EMPTY", EMPTY)
-        return "leave", word, self.value(self.result, 2)
+        value = self.value(self.result, 2)
+        if self.tangled and self.result == "int":
+            value = "binary", "+", value, SUM
+        return "leave", word, value
 
     def block(self, depth):
         outer = len(self.scope)
@@ -239,7 +260,7 @@ class Model:
         source = f"{'pooled ' * self.pooled}struct Node {{{fields} }}\n"
         for home, *variable in GLOBALS:
             source += f"{'thread_local' if home == 'own' else home} {self.declaration(*variable)};\n"
-        source += f"init {self.lines(self.init)}"
+        source += f"shared int sum;\ninit {self.lines(self.init)}"
         for name, (result, parameters, body) in self.functions.items():
             listed = ", ".join(" ".join(parameter) for parameter in parameters)
             source += f"{'method ' * (name in self.methods)}{result} {name}({listed}) "
