@@ -28,10 +28,8 @@ BatchPair *batch_pair_create(Work *work, Arena *arena, const PassInput *input) {
                                    graph->transitions + EXTRA_MOVES * graph->states + 2 * edges);
     pair->table = class_table_create(arena, work->store, input->rules, classes, moves);
     for (Batch *batch = pair->batches; batch < pair->batches + COUNT_OF(pair->batches); batch++) {
-        *batch = (Batch){.work = work,
-                         .table = &pair->table,
-                         .node_capacity = nodes,
-                         .edge_capacity = edges};
+        *batch = (Batch){
+            .work = work, .table = &pair->table, .node_capacity = nodes, .edge_capacity = edges};
         batch->first = ARENA_ARRAY(arena, uint64_t, nodes + 1);
         batch->earlier = ARENA_ARRAY(arena, uint64_t, nodes);
         batch->places = ARENA_ARRAY(arena, uint32_t, nodes);

@@ -35,8 +35,8 @@ uint64_t class_log_add(Store *store, const ClassLog *log, const Class *added, ui
     return column_size(store, log->founders) - 1;
 }
 
-ClassTable class_table_create(Arena *arena, Store *store, Rules rules,
-                              size_t classes, size_t moves) {
+ClassTable class_table_create(Arena *arena, Store *store, Rules rules, size_t classes,
+                              size_t moves) {
     ClassTable table = {.store = store,
                         .rules = rules,
                         .capacity = classes,

@@ -92,7 +92,8 @@ enum {
 };
 
 // It has no log. Check the arena's error afterwards.
-ClassTable class_table_create(Arena *arena, Store *store, Rules rules, size_t classes, size_t moves);
+ClassTable class_table_create(Arena *arena, Store *store, Rules rules, size_t classes,
+                              size_t moves);
 
 // Forgets the classes without saving them, and goes on from the end of `log`.
 void class_table_begin(ClassTable *table, ClassLog *log);

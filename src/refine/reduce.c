@@ -16,7 +16,8 @@ static void begin_next_pass(Store *store, Reduction *reduction) {
 }
 
 // The last pass is always a full one that splits nothing, which confirms the sparse rounds too.
-static bool refine_once(Work *work, Reduction *reduction, const PassInput *input, PassMemory *memory) {
+static bool refine_once(Work *work, Reduction *reduction, const PassInput *input,
+                        PassMemory *memory) {
     if (reduction->stage == REDUCTION_SPARSE) {
         pass_memory_free(memory);
         const uint64_t rounds = reduction->sparse.rounds;

@@ -178,8 +178,8 @@ bool sparse_rounds(Work *work, Sparse *sparse, Pass *pass, const PassInput *inpu
                    .pages_read = store_counters(work->store)->pages_read,
                    .capacity = capacity,
                    .set_bits = bit_width(capacity) + 1};
-    round.table = class_table_create(&arena, work->store, input->rules, capacity,
-                                     MOVES_PER_NODE * capacity);
+    round.table =
+        class_table_create(&arena, work->store, input->rules, capacity, MOVES_PER_NODE * capacity);
     round.touched = ARENA_ARRAY(&arena, uint64_t, capacity);
     round.set = ARENA_ARRAY(&arena, uint64_t, (size_t)1 << round.set_bits);
     round.set_slots = ARENA_ARRAY(&arena, uint32_t, capacity);

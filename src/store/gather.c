@@ -35,7 +35,8 @@ static const uint32_t *sort_misses(const Store *store, const uint64_t *indices, 
         const size_t mask = ((size_t)1 << bits) - 1;
         uint32_t starts[(1 << DIGIT_BITS) + 1];
         memset(starts, 0, (mask + 2) * sizeof *starts);
-        for (size_t k = 0; k < count; k++) starts[((indices[from[k]] - base) >> shift & mask) + 1]++;
+        for (size_t k = 0; k < count; k++)
+            starts[((indices[from[k]] - base) >> shift & mask) + 1]++;
         for (size_t digit = 0; digit < mask; digit++) starts[digit + 1] += starts[digit];
         for (size_t k = 0; k < count; k++) {
             to[starts[(indices[from[k]] - base) >> shift & mask]++] = from[k];
