@@ -193,23 +193,20 @@ static uint64_t stage_size(const Scan *scan) {
     }
 }
 
-static void advance(Scan *scan, uint64_t total) {
-    static void (*const steps[])(const Scan *scan, size_t count) = {
-        [CLUSTERS_PRUNE] = prune_hubs,   [CLUSTERS_OFFER] = offer_keys,
-        [CLUSTERS_CHOOSE] = choose_keys, [CLUSTERS_RANK] = rank_keys,
-        [CLUSTERS_JOIN] = join_clusters, [CLUSTERS_CONTRACT] = contract_edges,
-        [CLUSTERS_DESCEND] = descend};
+static void advance(Scan *scan, uint64_t left) {
     Clustering *self = scan->self;
-    if (self->cursor == total) {
-        self->stage = next_stage(scan->store, self, scan->graph->states);
-        self->cursor = 0;
-    } else if (self->stage == CLUSTERS_LIST) {
-        list_edges(scan);
-    } else {
-        const size_t count = min_u64(scan->batch.capacity, total - self->cursor);
-        steps[self->stage](scan, count);
-        self->cursor += count;
+    const size_t count = min_u64(scan->batch.capacity, left);
+    switch (self->stage) {
+    case CLUSTERS_LIST: list_edges(scan); return;
+    case CLUSTERS_PRUNE: prune_hubs(scan, count); break;
+    case CLUSTERS_OFFER: offer_keys(scan, count); break;
+    case CLUSTERS_CHOOSE: choose_keys(scan, count); break;
+    case CLUSTERS_RANK: rank_keys(scan, count); break;
+    case CLUSTERS_JOIN: join_clusters(scan, count); break;
+    case CLUSTERS_CONTRACT: contract_edges(scan, count); break;
+    default: descend(scan, count); break;
     }
+    self->cursor += count;
 }
 
 bool clusters_find(Work *work, Clustering *clustering, const Graph *graph) {
@@ -222,7 +219,12 @@ bool clusters_find(Work *work, Clustering *clustering, const Graph *graph) {
         const uint64_t total = stage_size(&scan);
         progress_round(&work->progress, clustering->level + 1, 0);
         progress_report(&work->progress, "bringing neighbours together", clustering->cursor, total);
-        advance(&scan, total);
+        if (clustering->cursor < total) {
+            advance(&scan, total - clustering->cursor);
+        } else {
+            clustering->stage = next_stage(work->store, clustering, graph->states);
+            clustering->cursor = 0;
+        }
     }
     progress_round(&work->progress, 0, 0);
     arena_free(&arena);
