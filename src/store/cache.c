@@ -31,8 +31,11 @@ static bool cache_ok(const Cache *cache) {
 bool cache_open(Cache *cache, Segments *segments, Pool *pool, size_t memory, size_t page_size) {
     const size_t pages = memory / (page_size + sizeof(Frame));
     const size_t bundle_pages = clamp_u64(pages / 16, 4, MAX_BUNDLE);
+    const size_t fetch_pages =
+        pool_threads(pool) > 1 ? min_u64(pages / 16 / FETCHES, MAX_FETCH_PAGES) : 0;
     // A bundle is held twice: here, and as LMDB's dirty pages.
-    const size_t frames = clamp_u64(pages - min_u64(pages, 2 * bundle_pages), MIN_FRAMES, 1U << 30);
+    const size_t buffers = 2 * bundle_pages + FETCHES * fetch_pages;
+    const size_t frames = clamp_u64(pages - min_u64(pages, buffers), MIN_FRAMES, 1U << 30);
     *cache = (Cache){.segments = segments,
                      .pool = pool,
                      .page_shift = bit_width(page_size) - 1,
@@ -46,10 +49,12 @@ bool cache_open(Cache *cache, Segments *segments, Pool *pool, size_t memory, siz
     cache->frames = budget_alloc(budget, frames, sizeof(Frame), segments->error);
     // The second half is never touched: it stands in the budget for LMDB's copy.
     cache->blocks = budget_alloc(budget, 2 * bundle_pages, block_stride(cache), segments->error);
-    return cache_ok(cache);
+    return cache_ok(cache) &&
+           read_ahead_open(&cache->ahead, segments, pool, fetch_pages, page_size);
 }
 
 void cache_close(Cache *cache) {
+    read_ahead_close(&cache->ahead);
     if (cache->pool) pool_wait(cache->pool, &cache->supply.task);
     budget_free(cache->memory);
     budget_free(cache->frames);
@@ -196,6 +201,29 @@ static uint32_t take_frame(Cache *cache) {
     return index;
 }
 
+// Where a column's misses follow one another, has the next pages of the same map fetched.
+static void follow_scan(Cache *cache, Frame missed) {
+    ColumnPages *column = missed.owner;
+    const size_t step = cache->ahead.fetch_pages;
+    const bool scanning = missed.number == column->next_miss;
+    column->next_miss = missed.number + 1;
+    if (!scanning || column->fetched_end < column->next_miss)
+        column->fetched_end = column->next_miss;
+    if (!scanning || column->fetched_end >= column->next_miss + step) return;
+    const uint64_t map_end = (missed.number | (slots_per_map(cache) - 1)) + 1;
+    Block blocks[MAX_FETCH_PAGES];
+    size_t count = 0;
+    for (missed.number = column->fetched_end; count < step && missed.number < map_end;
+         missed.number++) {
+        const PageSlot *slot = slot_of(cache, &missed);
+        const uint32_t file = slot->extent.segment;
+        if (slot->frame || !file || (count > 0 && file != blocks[0].extent.segment)) break;
+        blocks[count++] = (Block){slot->extent, format_of(cache, &missed)};
+    }
+    column->fetched_end = missed.number;
+    if (count > 0) read_ahead_start(&cache->ahead, blocks, count);
+}
+
 static bool read_page(Cache *cache, uint32_t index, Extent extent) {
     const Frame *frame = &cache->frames[index];
     uint8_t *memory = frame_memory(cache, index);
@@ -204,6 +232,10 @@ static bool read_page(Cache *cache, uint32_t index, Extent extent) {
         return true;
     }
     cache->segments->counters.pages_read++;
+    if (frame->map) {
+        follow_scan(cache, *frame);
+        if (read_ahead_take(&cache->ahead, extent, memory)) return true;
+    }
     if (extent.size > block_stride(cache) ||
         !segments_read(cache->segments, extent, cache->blocks) ||
         !page_decode(format_of(cache, frame), cache->blocks, extent.size, memory)) {

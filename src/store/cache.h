@@ -3,8 +3,7 @@
 #ifndef LOCKSTEP_STORE_CACHE_H
 #define LOCKSTEP_STORE_CACHE_H
 
-#include "store/codec.h"
-#include "store/segments.h"
+#include "store/read_ahead.h"
 
 // Where a page is: on disk, in a frame, both, or (all zeros) neither.
 typedef struct {
@@ -18,6 +17,7 @@ typedef struct {
     ColumnCoding coding;
     PageSlot *maps;
     size_t map_count;
+    uint64_t next_miss, fetched_end; // pages: where a scan would go on, and what is fetched for it
 } ColumnPages;
 
 typedef struct {
@@ -50,6 +50,7 @@ typedef struct {
     size_t bundle_pages;
     uint8_t *blocks; // a bundle being written, or a block being read
     Supply supply;
+    ReadAhead ahead;
 } Cache;
 
 bool cache_open(Cache *cache, Segments *segments, Pool *pool, size_t memory, size_t page_size);
