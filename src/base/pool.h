@@ -1,5 +1,5 @@
-// Worker threads. Tasks are pure computation on memory that their owner lends them: only the
-// thread that owns the pool touches the store, which is why results do not depend on --jobs.
+// Worker threads. Tasks work on memory that their owner lends them, and may read files: only the
+// thread that owns the pool changes the store, which is why results do not depend on --jobs.
 #ifndef LOCKSTEP_BASE_POOL_H
 #define LOCKSTEP_BASE_POOL_H
 

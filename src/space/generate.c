@@ -4,7 +4,7 @@
 
 enum {
     LINK_BATCH = 2048,
-    ENTRIES_AHEAD = 128,
+    ENTRIES_AHEAD = 64,
 };
 
 static void drop_group(Store *store, Generation *generation) {

@@ -20,7 +20,7 @@ typedef enum {
 } GenerationOutcome;
 
 enum {
-    GROUPS = 32
+    GROUPS = 96
 };
 
 // The group being explored.

@@ -104,7 +104,7 @@ static void agrees_when_everything_spills(void **unused) {
     (void)unused;
     Rig rig;
     rig_open(&rig, RIG_TINY, 2);
-    assert_true(compare_seeds(&rig, seeded_cases(150), 220) > 0);
+    assert_true(compare_seeds(&rig, seeded_cases(SANITIZED ? 70 : 150), 220) > 0);
     for (Spill spill = SPILL_SORT; spill < SPILL_KINDS; spill++) {
         if (rig.work.spills[spill] == 0) fail_msg("spill path %d was never taken", (int)spill);
     }

@@ -6,14 +6,6 @@
 #include "support/scratch.h"
 #include "support/testing.h"
 
-// A sanitized program is slow to start, so such a build takes a sample of the long series, which
-// the optimised build runs in full.
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define SANITIZED true
-#else
-#define SANITIZED false
-#endif
-
 // Runs a test in a new empty working directory. Its state is a zeroed Launch.
 #define IN_SCRATCH(test) cmocka_unit_test_setup_teardown(test, enter_scratch, leave_scratch)
 

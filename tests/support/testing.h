@@ -9,4 +9,12 @@
 
 #include <cmocka.h>
 
+// A sanitized program is slow to start, so such a build takes a sample of the long series, which
+// the optimised build runs in full.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define SANITIZED true
+#else
+#define SANITIZED false
+#endif
+
 #endif

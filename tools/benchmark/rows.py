@@ -59,6 +59,13 @@ def reduce_treiber_4(session):
 
 
 @row
+def reduce_unreduced(session):
+    """the same at capacity 3 with `--reduction none`, which has over forty times the states"""
+    race_reducers(session, "treiber.lks",
+                  "--threads 3 --ops unbounded --capacity 3 --reduction none", 3, 1)
+
+
+@row
 def spin(session):
     """the whole `check`, against SPIN only generating states"""
     small = session.check("hazard.lks", "--threads 3 --ops 2 --values 1")
@@ -119,6 +126,20 @@ def size(session):
 
 
 @row
+def checkpoints(session):
+    """what checkpoints cost, from a run that takes one every second"""
+    seldom, often = (session.check("hazard.lks", f"--threads 2 --ops 12 --values 1{more}", cap=256)
+                     for more in ("", " --checkpoint 1s"))
+    extra = often.report["checkpoints"] - seldom.report["checkpoints"]
+    if extra <= 0:
+        session.skip("the run is too short for timed checkpoints")
+        return
+    each = (often.seconds - seldom.seconds) / extra
+    session.target(each / 60 <= 0.05, f"one takes {each:.2f} s, which is {each / 60:.1%} of the "
+                                      "default interval (at most 5%)")
+
+
+@row
 def scaling(session):
     """a chain and a ring, which need as many rounds as they have states"""
     for shape, write in ("chain", systems.write_chain), ("ring", systems.write_ring):
@@ -160,3 +181,13 @@ def cap_random(session):
     path = systems.write_random(session.scratch / "random.aut", 600_000)
     expect_quotient(session.reduce(path).quotient, session.reduce(path, cap=16),
                     *session.reduce_by_peers(path, ["ltsconvert"]))
+
+
+@row
+def cap_scattered(session):
+    """a ring of a million steps, with its states numbered in order and at random"""
+    timings = [session.reduce(systems.write_ring(session.scratch / f"{name}.aut", 1_000_000,
+                                                 shuffled=name == "shuffled"), cap=16)
+               for name in ("ordered", "shuffled")]
+    expect_quotient((1_000_000, 1_000_000), *timings)
+    session.slower(timings[1], timings[0], 4)

@@ -15,8 +15,9 @@ def write_chain(path, steps):
     return write_aut(path, steps + 1, [(state, "a", state + 1) for state in range(steps)])
 
 
-def write_ring(path, steps):
-    ring = [(state, "a" if state else "b", (state + 1) % steps) for state in range(steps)]
+def write_ring(path, steps, shuffled=False):
+    states = random.Random(1).sample(range(steps), steps) if shuffled else range(steps)
+    ring = [(states[i], "a" if i else "b", states[(i + 1) % steps]) for i in range(steps)]
     return write_aut(path, steps, ring)
 
 
