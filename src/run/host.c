@@ -41,8 +41,21 @@ uint64_t host_peak_resident_bytes(void) {
     return (uint64_t)usage.ru_maxrss * KIB;
 }
 
+// Gives 0 for "max".
+static uint64_t parse_bytes(const char *line) {
+    return strtoull(line, NULL, 10);
+}
+
+uint64_t host_cores_of_quota(const char *line) {
+    char *rest = NULL;
+    const uint64_t quota = strtoull(line, &rest, 10);
+    const uint64_t period = strtoull(rest, NULL, 10);
+    return period ? (quota + period - 1) / period : 0;
+}
+
 // The tightest limit of the process's group and of those above it.
-static uint64_t group_limit(const char *key, const char *root, const char *name) {
+static uint64_t group_limit(const char *key, const char *root, const char *name,
+                            uint64_t (*parse)(const char *line)) {
     char own[PATH_SIZE];
     const char *group = find_in_file("/proc/self/cgroup", key, own);
     if (!group) return UINT64_MAX;
@@ -53,8 +66,8 @@ static uint64_t group_limit(const char *key, const char *root, const char *name)
         char line[PATH_SIZE];
         (void)snprintf(path, sizeof path, "%s%.*s/%s", root, (int)(end - group), group, name);
         const char *value = find_in_file(path, "", line);
-        const uint64_t bytes = value ? strtoull(value, NULL, 10) : 0;
-        if (bytes) limit = min_u64(limit, bytes);
+        const uint64_t stated = value ? parse(value) : 0;
+        if (stated) limit = min_u64(limit, stated);
     }
     return limit;
 }
@@ -63,9 +76,9 @@ uint64_t host_memory(void) {
     const long pages = sysconf(_SC_PHYS_PAGES);
     const long page_size = sysconf(_SC_PAGESIZE);
     uint64_t bytes = pages > 0 && page_size > 0 ? (uint64_t)pages * (uint64_t)page_size : GIB;
-    bytes = min_u64(bytes, group_limit("0::", "/sys/fs/cgroup", "memory.max"));
-    return min_u64(bytes,
-                   group_limit(":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes"));
+    bytes = min_u64(bytes, group_limit("0::", "/sys/fs/cgroup", "memory.max", parse_bytes));
+    return min_u64(bytes, group_limit(":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes",
+                                      parse_bytes));
 }
 
 static uint64_t room_under(const struct rlimit *limit, const char *key) {
@@ -85,7 +98,8 @@ unsigned host_cores(void) {
     const long cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                            ? CPU_COUNT(&allowed)
                            : sysconf(_SC_NPROCESSORS_ONLN);
-    return cores > 0 ? (unsigned)cores : 1;
+    const uint64_t quota = group_limit("0::", "/sys/fs/cgroup", "cpu.max", host_cores_of_quota);
+    return cores > 0 ? (unsigned)min_u64((uint64_t)cores, quota) : 1;
 }
 
 const char *host_file_system_warning(int folder) {

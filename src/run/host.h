@@ -10,7 +10,11 @@ uint64_t host_memory(void);
 // What is left under `ulimit -v` and `ulimit -d`, or UINT64_MAX.
 uint64_t host_address_space(void);
 
+// The cores that it may run on, or as many as its control group's quota can keep busy.
 unsigned host_cores(void);
+
+// Reads a line of `cpu.max`: a quota and a period. Gives 0 where there is no quota.
+uint64_t host_cores_of_quota(const char *line);
 
 // The process's resident memory, now and at its highest.
 uint64_t host_resident_bytes(void);

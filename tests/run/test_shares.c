@@ -1,4 +1,5 @@
 #include "base/numbers.h"
+#include "run/host.h"
 #include "run/shares.h"
 #include "support/testing.h"
 
@@ -39,10 +40,18 @@ static void lowers_the_threads_and_not_the_cap(void **state) {
     assert_int_equal(shares.threads, 64);
 }
 
+static void rounds_a_quota_up_to_whole_cores(void **state) {
+    (void)state;
+    assert_int_equal(host_cores_of_quota("200000 100000"), 2);
+    assert_int_equal(host_cores_of_quota("5000 50000"), 1);
+    assert_int_equal(host_cores_of_quota("max 100000"), 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(names_the_least_cap_that_would_do),
         cmocka_unit_test(lowers_the_threads_and_not_the_cap),
+        cmocka_unit_test(rounds_a_quota_up_to_whole_cores),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
