@@ -46,6 +46,14 @@ void set_growth_limits(System *system, const GrowthLimits *limits, const Program
         (Word)(limits->max_value ? limits->max_value : default_max_value(system, other));
 }
 
+GrowthLimits systems_growth_limits(const Systems *systems) {
+    const System *model = systems->model;
+    const System *spec = systems->spec;
+    const uint64_t value = max_u64((uint64_t)model->max_value, (uint64_t)spec->max_value);
+    return (GrowthLimits){(uint32_t)max_u64(model->max_heap, spec->max_heap),
+                          (uint32_t)min_u64(value, UINT32_MAX)};
+}
+
 static void report_heap(Machine *machine) {
     const System *system = machine->system;
     uint32_t counts[MAX_STRUCTS] = {0};

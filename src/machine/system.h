@@ -52,6 +52,9 @@ bool systems_check_finite(const Systems *systems, Error *error);
 bool system_probe_growth(const System *system, const _Atomic(const char *) *stop_reason,
                          Budget *budget, Error *error);
 
+// The limits in force, defaults included: the higher of the two systems'.
+GrowthLimits systems_growth_limits(const Systems *systems);
+
 // The source that the system's steps refer to.
 const Source *system_source(const System *system);
 

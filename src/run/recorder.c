@@ -22,7 +22,7 @@ static uint64_t position(const Recorder *recorder) {
 static bool check_room(Recorder *recorder) {
     return position(recorder) + SEAL_SIZE <= recorder->room ||
            FAIL(recorder->work->error, ERROR_STOPPED,
-                "the result would take the store past --disk");
+                "the result would take the store past its disk limit: raise --disk");
 }
 
 // Takes over `json`, which is NULL if there was no memory for it.
