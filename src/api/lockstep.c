@@ -88,16 +88,16 @@ LockstepStatus lockstep_job_validate(LockstepJob *job) {
 }
 
 // The same limit would only stop the job again.
-static void raise_if_blamed(LockstepJob *job, OptionId id, uint64_t limit) {
+static void raise_if_blamed(LockstepJob *job, OptionId id, uint64_t raised) {
     const OptionSpec *spec = &option_table[id];
     char advice[64];
     (void)snprintf(advice, sizeof advice, "raise --%s", spec->about.name);
-    if (!limit || !strstr(job->inner.error.message, advice)) return;
+    if (!raised || !strstr(job->inner.error.message, advice)) return;
     char count[24];
-    (void)snprintf(count, sizeof count, "%" PRIu64, min_u64(2 * limit, spec->most));
+    (void)snprintf(count, sizeof count, "%" PRIu64, min_u64(raised, spec->most));
     shell_append(job->resume, advice + strlen("raise "));
     shell_append(job->resume,
-                 spec->kind == VALUE_COUNT ? count : spell_size(max_u64(2 * limit, MIB)).text);
+                 spec->kind == VALUE_COUNT ? count : spell_size(max_u64(raised, MIB)).text);
 }
 
 static LockstepStatus settle(LockstepJob *job) {
@@ -106,12 +106,12 @@ static LockstepStatus settle(LockstepJob *job) {
     if (job_resumable(inner)) {
         stpcpy(job->resume, PROGRAM_PREFIX "resume");
         shell_append_path(job->resume, inner->folder.path);
-        raise_if_blamed(job, OPTION_DISK, inner->description.options.number[OPTION_DISK]);
-        raise_if_blamed(job, OPTION_MEMORY, inner->shares.cap);
+        raise_if_blamed(job, OPTION_DISK, 2 * inner->description.options.number[OPTION_DISK]);
+        raise_if_blamed(job, OPTION_MEMORY, 2 * inner->shares.cap);
         if (inner->systems.model) {
             const GrowthLimits limits = systems_growth_limits(&inner->systems);
-            raise_if_blamed(job, OPTION_MAX_HEAP, limits.max_heap);
-            raise_if_blamed(job, OPTION_MAX_VALUE, limits.max_value);
+            raise_if_blamed(job, OPTION_MAX_HEAP, 2 * (uint64_t)limits.max_heap);
+            raise_if_blamed(job, OPTION_MAX_VALUE, 10 * (uint64_t)limits.max_value);
         }
         if (inner->options.number[OPTION_JSON]) shell_append(job->resume, "--json");
     }

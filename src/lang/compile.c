@@ -104,7 +104,9 @@ static void initialise_thread_local(Compiler *compiler, Symbol *symbol) {
         Word *word =
             program->thread_local_values + tid * program->thread_local_words + symbol->slot;
         for (const Syntax *value = first; value; value = value->next) {
-            const Constant constant = evaluate(compiler, value, (int)tid);
+            const Constant constant = value->kind == SYNTAX_NEW
+                                          ? (Constant){resolve_new(compiler, value), symbol->type}
+                                          : evaluate(compiler, value, (int)tid);
             require_type(compiler, value, constant.type, symbol->type);
             *word++ = constant.word;
         }

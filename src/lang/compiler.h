@@ -171,6 +171,7 @@ void store_place(Compiler *compiler, const Place *place, Value value);
 
 // lower_expression.c
 
+Type resolve_new(Compiler *compiler, const Syntax *node);
 Value lower_expression(Compiler *compiler, const Syntax *node);
 Value lower_typed(Compiler *compiler, const Syntax *node, Type wanted);
 void lower_effect(Compiler *compiler, const Syntax *node);

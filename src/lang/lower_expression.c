@@ -67,12 +67,15 @@ static Value lower_name(Compiler *compiler, const Syntax *node) {
     return constant_value(compiler, node, constant.type, constant.word);
 }
 
-static Value lower_new(Compiler *compiler, const Syntax *node) {
+Type resolve_new(Compiler *compiler, const Syntax *node) {
     const Type type = resolve_type(compiler, node->a);
-    if (type < TYPE_STRUCT) {
-        COMPILE_ERROR(compiler, node->a, "'new' needs the name of a struct");
-        return no_value;
-    }
+    if (type < TYPE_STRUCT) COMPILE_ERROR(compiler, node->a, "'new' needs the name of a struct");
+    return type;
+}
+
+static Value lower_new(Compiler *compiler, const Syntax *node) {
+    const Type type = resolve_new(compiler, node);
+    if (type < TYPE_STRUCT) return no_value;
     const Value result = take_temporary(compiler, node, type);
     emit(compiler, node,
          (Instruction){.op = OP_NEW, .d = result.slot, .variable = (uint16_t)(type - TYPE_STRUCT)});

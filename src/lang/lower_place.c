@@ -38,7 +38,8 @@ static Place lower_name(Compiler *compiler, const Syntax *node, bool *is_array) 
     const Syntax *function = compiler->activation->function;
     if (symbol->declaration->token == TOKEN_THREAD_LOCAL && function->kind == SYNTAX_INIT) {
         COMPILE_ERROR(compiler, node,
-                      "'init' belongs to no thread: give thread_local '%s' an initialiser instead",
+                      "'init' belongs to no thread: give thread_local '%s' an initialiser instead, "
+                      "or use a shared array with an element for each thread",
                       node->name);
     }
     *is_array = symbol->length > 0;

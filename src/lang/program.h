@@ -157,7 +157,8 @@ typedef struct {
 
     uint32_t shared_words, frame_words;
     uint32_t thread_local_words; // the start of the frame
-    Word *thread_local_values;   // their initial values, thread after thread
+    // Their initial values, thread after thread. For a reference, 0 or the Type of a new node.
+    Word *thread_local_values;
 
     uint16_t init_point;      // POINT_IDLE if there is nothing to run
     bool new_decides_waiting; // an atomic step that may block also allocates

@@ -31,7 +31,8 @@ static __attribute__((noinline, unused)) uint8_t *put_unusual(Machine *machine, 
         return out + 1;
     }
     const Word limit = machine->system->max_value;
-    machine->value_too_large |= word > limit || word < -limit;
+    machine->value_too_large |=
+        (word > limit || word < -limit) && exceeds_limit(machine->system, word, limit);
     return put_wide(out, word);
 }
 

@@ -6,24 +6,42 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static uint64_t largest_constant(const Program *program) {
+// No counter that wraps at such a constant could be explored, so it stands for infinity.
+static const Word least_sentinel = 1 << 24;
+
+bool exceeds_limit(const System *system, Word word, Word limit) {
+    bool exceeds = llabs(word) > limit;
+    for (uint32_t i = 0; i < system->sentinel_count; i++) {
+        exceeds &= llabs(llabs(word) - system->sentinels[i]) > limit;
+    }
+    return exceeds;
+}
+
+// Notes the sentinels among the words, and gives the largest size of the others.
+static uint64_t survey(System *system, const Word *words, size_t count) {
     uint64_t largest = 0;
-    for (uint32_t i = 0; i < program->constant_count; i++) {
-        const Word word = program->constants[i];
-        if (word != WORD_EMPTY) largest = max_u64(largest, (uint64_t)llabs(word));
+    for (size_t i = 0; i < count; i++) {
+        if (words[i] == WORD_EMPTY || !exceeds_limit(system, words[i], 0)) continue;
+        const Word size = llabs(words[i]);
+        if (size >= least_sentinel && system->sentinel_count < MAX_SENTINELS) {
+            system->sentinels[system->sentinel_count++] = size;
+        } else {
+            largest = max_u64(largest, (uint64_t)size);
+        }
     }
     return largest;
 }
 
-static uint64_t default_max_value(const System *system, const Program *other) {
-    const Program *program = &system->program;
-    const Client *client = &system->client;
-    uint64_t largest = max_u64(largest_constant(program), largest_constant(other));
-    for (size_t i = 0; i < (size_t)client->threads * program->thread_local_words; i++) {
-        const Word word = program->thread_local_values[i];
-        if (word != WORD_EMPTY) largest = max_u64(largest, (uint64_t)llabs(word));
-    }
-    largest = max_u64(largest, max_u64(client->values, client->capacity));
+static uint64_t survey_program(System *system, const Program *program) {
+    const size_t own_words = (size_t)system->client.threads * program->thread_local_words;
+    const uint64_t in_code = survey(system, program->constants, program->constant_count);
+    return max_u64(in_code, survey(system, program->thread_local_values, own_words));
+}
+
+static uint64_t default_max_value(System *system, const Program *other) {
+    uint64_t largest = survey_program(system, &system->program);
+    largest = max_u64(largest, survey_program(system, other));
+    largest = max_u64(largest, max_u64(system->client.values, system->client.capacity));
     return max_u64(DEFAULT_MAX_VALUE, 2 * largest);
 }
 
@@ -42,8 +60,8 @@ void set_growth_limits(System *system, const GrowthLimits *limits, const Program
     if (system->client.ops != OPS_UNBOUNDED) return;
     const uint64_t heap = limits->max_heap ? limits->max_heap : default_max_heap(system);
     system->max_heap = (uint32_t)min_u64(heap, system->most_nodes);
-    system->max_value =
-        (Word)(limits->max_value ? limits->max_value : default_max_value(system, other));
+    const uint64_t usual = default_max_value(system, other);
+    system->max_value = (Word)(limits->max_value ? limits->max_value : usual);
 }
 
 GrowthLimits systems_growth_limits(const Systems *systems) {
@@ -86,11 +104,12 @@ static void report_heap(Machine *machine) {
 }
 
 // The offset of a value beyond the limit, or -1.
-static int find_excess(Word limit, const Shape *shape, const Word *words, Needs needs) {
+static int find_excess(const System *system, Word limit, const Shape *shape, const Word *words,
+                       Needs needs) {
     for (const Run *run = shape->runs; run < shape->runs + shape->scalars; run++) {
         if (run->field && !(run->field & needs)) continue;
         for (int i = run->offset; i < run->offset + run->length; i++) {
-            if (words[i] != WORD_EMPTY && llabs(words[i]) > limit) return i;
+            if (words[i] != WORD_EMPTY && exceeds_limit(system, words[i], limit)) return i;
         }
     }
     return -1;
@@ -106,7 +125,7 @@ static void name_in_frame(const Machine *machine, char *text, size_t size) {
     const System *system = machine->system;
     const Program *program = &system->program;
     const Shape *shape = frame_shape(system, system->layout, machine->self);
-    const int offset = find_excess(system->max_value, shape, machine->registers, 0);
+    const int offset = find_excess(system, system->max_value, shape, machine->registers, 0);
     if (offset < 0) return;
     const Local *local = program->locals;
     while (offset >= local->slot + local->length) local++;
@@ -123,7 +142,7 @@ static bool name_in_memory(const Machine *machine, Word limit, char *text, size_
     const System *system = machine->system;
     const Program *program = &system->program;
     const Layout *layout = system->layout;
-    int offset = find_excess(limit, &layout->shared, machine->memory, 0);
+    int offset = find_excess(system, limit, &layout->shared, machine->memory, 0);
     if (offset >= 0) {
         (void)snprintf(text, size, "shared '%s'", variable_at(program, TYPE_VOID, offset));
         return true;
@@ -132,7 +151,7 @@ static bool name_in_memory(const Machine *machine, Word limit, char *text, size_
         const Word *words = node_words(machine, machine->order[i]);
         const Word type = words[0] >> 1;
         const Needs needs = machine->marks[machine->order[i]].needs | layout->pools[type];
-        offset = find_excess(limit, &layout->nodes[type], words, needs);
+        offset = find_excess(system, limit, &layout->nodes[type], words, needs);
         if (offset < 0) continue;
         (void)snprintf(text, size, "field '%s.%s'", program->structs[type].name,
                        variable_at(program, (Type)(TYPE_STRUCT + type), offset));
@@ -166,6 +185,14 @@ void report_growth(Machine *machine) {
     } else {
         report_value(machine);
     }
+}
+
+bool systems_ignore_capacity(const Systems *systems) {
+    const System *model = systems->model;
+    for (uint32_t i = 0; i < model->operation_count; i++) {
+        if (model->operations[i].role == ROLE_ADDS) return false;
+    }
+    return model->client.capacity != NO_CAPACITY;
 }
 
 bool systems_check_finite(const Systems *systems, Error *error) {

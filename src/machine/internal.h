@@ -21,6 +21,7 @@ enum {
     // stands for the assumption that no partner is null, under which a stranger may be.
     SITE_NULL_PARTNER = 0,
     MAX_HEAP_WORDS = 32768,
+    MAX_SENTINELS = 8,
 };
 
 struct System {
@@ -40,6 +41,8 @@ struct System {
     uint32_t most_nodes;        // under any client
     uint32_t max_heap;
     Word max_value;
+    Word sentinels[MAX_SENTINELS]; // sizes from which `max_value` counts too, as it does from 0
+    uint32_t sentinel_count;
     uint8_t *initial;
     size_t initial_size;
 };
@@ -108,6 +111,7 @@ typedef struct {
     Buffer visited; // the states at choices, each after its size
     uint32_t *table;
     uint32_t table_size, visited_count;
+    bool ways_meet; // whether one of those has come up twice
 } Repeats;
 
 // For packing a successor as the base's bytes with one thread's part replaced.
@@ -305,11 +309,14 @@ Outcome machine_attempt(Machine *machine);
 // system.c
 
 // Gives a new machine the initial state, with nothing left out, as its base and its changed state.
-void machine_start_afresh(Machine *machine);
+bool machine_start_afresh(Machine *machine);
 
 // growth.c
 
 void set_growth_limits(System *system, const GrowthLimits *limits, const Program *other);
+
+// Whether an `int` other than EMPTY is further than `limit` from 0 and from every sentinel.
+bool exceeds_limit(const System *system, Word word, Word limit);
 
 // Says which limit the state that was just packed exceeds.
 void report_growth(Machine *machine);

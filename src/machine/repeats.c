@@ -11,21 +11,21 @@ enum {
     LEAST_GARBAGE = 64, // allocations between two collections
     FIRST_WINDOW = 32,  // back edges
     FIRST_TABLE_SIZE = 64,
+    // Fixed, since what is remembered decides how a state's successors are numbered.
+    VISITED_ON_TRIAL = 32 << 10, // bytes
 };
 
 void repeats_forget(Repeats *repeats) {
     memset(repeats->table, 0, repeats->table_size * sizeof *repeats->table);
     repeats->visited_count = 0;
     repeats->visited.size = 0;
+    repeats->ways_meet = false;
 }
 
 static bool append(Machine *machine, Buffer *buffer, const void *bytes, size_t size) {
     if (buffer->size + size > buffer->capacity) {
         const size_t capacity = 2 * (buffer->size + size);
-        if (capacity > UINT32_MAX) {
-            return FAIL(&machine->error, ERROR_STOPPED,
-                        "an atomic step chooses in a loop, and has too many ways to go");
-        }
+        if (capacity > UINT32_MAX) return FAIL(&machine->error, ERROR_STOPPED, "they pass 4 GiB");
         uint8_t *larger =
             budget_resize(machine->budget, buffer->bytes, capacity, 1, &machine->error);
         TRY(larger);
@@ -147,17 +147,38 @@ static bool grow_table(Machine *machine) {
     return true;
 }
 
+static Outcome out_of_room(Machine *machine, const Instruction *at) {
+    const Program *program = &machine->system->program;
+    const Error cause = machine->error;
+    machine->error = (Error){0};
+    error_record(&machine->error, cause.kind,
+                 "%s:%u: an atomic step chooses in a loop, and the ways through it must fit in "
+                 "memory: %s",
+                 program->source->name, program->origins[at - program->code].line, cause.message);
+    return OUTCOME_ERROR;
+}
+
+// While the choices form a tree, remembering them gains nothing. A cycle is still found: it makes
+// the choices ever deeper, and so keeps ever more of them.
+static bool remembers_in_vain(const Machine *machine) {
+    const Repeats *repeats = &machine->repeats;
+    return !repeats->ways_meet && repeats->visited.size > VISITED_ON_TRIAL &&
+           repeats->visited_count / 4 > machine->choice_count;
+}
+
 static Outcome visit_once(Machine *machine, const Instruction *at) {
     Repeats *repeats = &machine->repeats;
+    if (remembers_in_vain(machine)) repeats_forget(repeats);
     if (2 * repeats->visited_count >= repeats->table_size && !grow_table(machine)) {
-        return OUTCOME_ERROR;
+        return out_of_room(machine, at);
     }
     const uint32_t size = pack_at(machine, at, machine->system->layout);
     uint32_t *entry = find_visited(repeats, machine->packed, size);
+    repeats->ways_meet |= *entry != 0;
     if (*entry != 0) return OUTCOME_BLOCKED;
     if (!append(machine, &repeats->visited, &size, sizeof size) ||
         !append(machine, &repeats->visited, machine->packed, size)) {
-        return OUTCOME_ERROR;
+        return out_of_room(machine, at);
     }
     *entry = (uint32_t)repeats->visited.size - size;
     repeats->visited_count++;
@@ -171,7 +192,7 @@ Outcome make_choice(Machine *machine, const Instruction *at, uint64_t options, u
             if (outcome != OUTCOME_RUNNING) return outcome;
         }
         if (machine->choice_count == machine->choice_capacity && !grow_choices(machine)) {
-            return OUTCOME_ERROR;
+            return out_of_room(machine, at);
         }
         machine->choices[machine->choice_count++] = (Choice){0, options};
     }

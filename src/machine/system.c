@@ -201,25 +201,56 @@ static bool prepare_reductions(System *system, bool reduce) {
     return true;
 }
 
-void machine_start_afresh(Machine *machine) {
+static bool give_new_node(Machine *machine, Word *reference) {
     const System *system = machine->system;
-    const Program *program = &system->program;
-    for (size_t i = 0; i < system->client.threads; i++) {
-        memcpy(machine->frames + i * program->frame_words,
-               program->thread_local_values + i * program->thread_local_words,
-               program->thread_local_words * sizeof(Word));
+    if (machine->base_nodes - NODE_FIRST == system->most_nodes) {
+        return FAIL(&machine->error, ERROR_INPUT,
+                    "%s: the thread_local variables start with over %u nodes, and no state can "
+                    "hold that many",
+                    system->program.source->name, system->most_nodes);
     }
-    machine->threads[0].point = program->init_point;
+    TRY(machine->base_nodes < machine->node_capacity || grow_nodes(machine));
+    machine->base[node_offset(system, machine->base_nodes)] = 2 * (*reference - TYPE_STRUCT);
+    *reference = machine->base_nodes++;
+    machine->dirty = true;
+    return true;
+}
+
+static bool start_thread(Machine *machine, size_t thread) {
+    const Program *program = &machine->system->program;
+    Word *frame = machine->frames + thread * program->frame_words;
+    memcpy(frame, program->thread_local_values + thread * program->thread_local_words,
+           program->thread_local_words * sizeof(Word));
+    for (const Local *local = program->locals; local < program->locals + program->local_count;
+         local++) {
+        for (int i = 0; local->is_reference && i < local->length; i++) {
+            TRY(frame[local->slot + i] == NODE_NULL ||
+                give_new_node(machine, &frame[local->slot + i]));
+        }
+    }
+    return true;
+}
+
+bool machine_start_afresh(Machine *machine) {
+    const System *system = machine->system;
     machine->base_nodes = NODE_FIRST;
+    for (size_t thread = 0; thread < system->client.threads; thread++) {
+        TRY(start_thread(machine, thread));
+    }
+    machine->threads[0].point = system->program.init_point;
     machine_rewind(machine, 0);
+    return true;
 }
 
 static bool pack_initial_state(System *system) {
     Machine *machine = machine_create(system, system->arena.budget, system->arena.error);
     TRY(machine);
-    machine_start_afresh(machine);
-    system->initial_size = pack(machine, system->layout);
-    system->initial = arena_alloc(&system->arena, system->initial_size, 1);
+    if (machine_start_afresh(machine)) {
+        system->initial_size = pack(machine, system->layout);
+        system->initial = arena_alloc(&system->arena, system->initial_size, 1);
+    } else {
+        error_record(system->arena.error, machine->error.kind, "%s", machine->error.message);
+    }
     if (system->initial) memcpy(system->initial, machine->packed, system->initial_size);
     machine_destroy(machine);
     return system->initial != NULL;

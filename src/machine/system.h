@@ -52,6 +52,9 @@ bool systems_check_finite(const Systems *systems, Error *error);
 bool system_probe_growth(const System *system, const _Atomic(const char *) *stop_reason,
                          Budget *budget, Error *error);
 
+// Whether the client has a capacity, but no `adds` method for it to limit.
+bool systems_ignore_capacity(const Systems *systems);
+
 // The limits in force, defaults included: the higher of the two systems'.
 GrowthLimits systems_growth_limits(const Systems *systems);
 

@@ -203,6 +203,16 @@ static bool adopt(Replay *replay) {
     return true;
 }
 
+static bool start_witness(Replay *replay) {
+    Machine *witness = replay->witness;
+    if (!machine_start_afresh(witness)) return pass_on_error(replay, witness, "cannot start");
+    TRY(reserve_names(replay));
+    for (uint32_t node = NODE_FIRST; node < witness->nodes; node++) {
+        replay->names[node] = ++replay->named;
+    }
+    return true;
+}
+
 Replay *replay_create(const System *system, Budget *budget, Error *error) {
     Replay *replay = budget_alloc(budget, 1, sizeof *replay, error);
     if (!replay) return NULL;
@@ -216,8 +226,7 @@ Replay *replay_create(const System *system, Budget *budget, Error *error) {
     if (replay->guide && replay->witness && replay->state) {
         memcpy(replay->state, system->initial, system->initial_size);
         replay->witness->exact = true;
-        machine_start_afresh(replay->witness);
-        if (adopt(replay)) return replay;
+        if (start_witness(replay) && adopt(replay)) return replay;
     }
     replay_destroy(replay);
     return NULL;

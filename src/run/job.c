@@ -115,6 +115,14 @@ static bool lost_a_stream(const Job *job) {
     return false;
 }
 
+static bool check_client(Job *job) {
+    if (systems_ignore_capacity(&job->systems)) {
+        monitor_note(&job->monitor, "warning: --capacity has no effect, since the specification "
+                                    "marks none of the model's methods with 'adds'");
+    }
+    return systems_check_finite(&job->systems, &job->error);
+}
+
 bool job_run(Job *job) {
     job->monitor.began_ms = clock_ms();
     job->monitor.quiet = job->options.number[OPTION_QUIET] != 0;
@@ -122,7 +130,7 @@ bool job_run(Job *job) {
     TRY(job_prepare(job));
     if (job->command == LOCKSTEP_STATUS) return status_run(job);
     if (job->command == LOCKSTEP_EXPORT) return run_monitored(job, export_run);
-    if (job->systems.model) TRY(systems_check_finite(&job->systems, &job->error));
+    if (job->systems.model) TRY(check_client(job));
     if (run_in_store(job)) return true;
     if (job->error.kind != ERROR_STOPPED || !lost_a_stream(job)) return false;
     const Error stop = job->error;

@@ -118,6 +118,36 @@ static void holds_the_memory_cap(void **state) {
     assert_int_equal(launch_count(launch, "quotient.states"), 3137);
 }
 
+static void holds_it_where_one_step_has_many_ways(void **state) {
+    Launch *launch = *state;
+    write_text("tree.lks", "method int f() {\n"
+                           "  atomic {\n"
+                           "    int s;\n"
+                           "    for (int i = 0; i < 17; i++) s = 2 * s + choose(0, 1);\n"
+                           "    return s % 2;\n"
+                           "} }\n");
+    launch_expect(
+        launch, 0,
+        ARGUMENTS("check", "tree.lks", "--threads=1", "--ops=1", "--memory=16M", "--json"));
+    assert_int_equal(launch_count(launch, "quotient.states"), 5);
+    write_text("ring.lks",
+               "method void f() { atomic { int i; while (true) {\n"
+               "  int wide[5000]; wide[i] = choose(0, 1);\n"
+               "  for (int k = 0; k < 2; k++) i = (i + wide[k] + choose(0, 1)) % 5000;\n"
+               "} } }\n");
+    launch_expect(launch, 3, ARGUMENTS("check", "ring.lks", "--threads=1", "--memory=16M"));
+    assert_mentions(launch->err, "an atomic step chooses in a loop");
+}
+
+static void warns_of_a_capacity_that_limits_nothing(void **state) {
+    Launch *launch = *state;
+    copy_models(ARGUMENTS("counter-cas.lks", "treiber.lks"));
+    launch_expect(launch, 0, ARGUMENTS("check", "counter-cas.lks", "--capacity=2"));
+    assert_mentions(launch->err, "--capacity has no effect");
+    launch_expect(launch, 0, ARGUMENTS("check", "treiber.lks", "--capacity=2"));
+    assert_int_equal(occurrences(launch->err, "--capacity"), 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(says_what_holds_and_for_which_bounds),
@@ -127,6 +157,8 @@ int main(void) {
         IN_SCRATCH(counts_bisimilarity_only_if_asked),
         IN_SCRATCH(streams_a_long_counterexample_and_shortens_its_text),
         IN_SCRATCH(holds_the_memory_cap),
+        IN_SCRATCH(holds_it_where_one_step_has_many_ways),
+        IN_SCRATCH(warns_of_a_capacity_that_limits_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -178,7 +178,7 @@ static void goes_on_once_a_growth_limit_is_raised(void **state) {
     launch_expect(
         launch, 3,
         ARGUMENTS("check", "m.lks", "--ops=unbounded", "--max-value=10", "--store=store"));
-    assert_mentions(launch->err, "resume store --max-value 20");
+    assert_mentions(launch->err, "resume store --max-value 100");
     launch_expect(launch, 0, ARGUMENTS("resume", "store", "--max-value=100"));
 }
 

@@ -264,7 +264,10 @@ def explore(model, atomic, most_states):
     start = Run(model, 0, {}, {}, (), [0] * 9)
     start.own["calls"] = -1
     start.run(("atomic", model.init))
-    states = [(frozenset(start.memory.items()), ((frozenset(), None, (), ()),) * model.threads)]
+    owns = [{("own", "kept", 0): (tid, -2, 0)} if model.starts_with_node else {}
+            for tid in range(model.threads)]
+    states = [(frozenset(start.memory.items()),
+               tuple((frozenset(own.items()), None, (), ()) for own in owns))]
     numbers, transitions, blocks = {states[0]: 0}, [], False
     for source, (memory, threads) in enumerate(states):
         if len(states) > most_states:

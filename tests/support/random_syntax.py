@@ -60,6 +60,7 @@ class Model:
         self.tangled = seed % 2 == 1
         if self.tangled:
             self.threads, self.ops, self.values = 1, 2, 2
+        self.starts_with_node = seed % 4 < 2
         self.pooled = draw.random() < 0.4
         self.lengths = {"cells": 2, "slots": 3, "pair": 2}
         self.functions, self.methods, self.names = {}, [], 0
@@ -259,7 +260,9 @@ class Model:
         fields = "".join(f" {self.declaration(*field[1:])};" for field in FIELDS)
         source = f"{'pooled ' * self.pooled}struct Node {{{fields} }}\n"
         for home, *variable in GLOBALS:
-            source += f"{'thread_local' if home == 'own' else home} {self.declaration(*variable)};\n"
+            initialiser = " = new Node" * (variable[1] == "kept" and self.starts_with_node)
+            source += "thread_local " if home == "own" else "shared "
+            source += f"{self.declaration(*variable)}{initialiser};\n"
         source += f"shared int sum;\ninit {self.lines(self.init)}"
         for name, (result, parameters, body) in self.functions.items():
             listed = ", ".join(" ".join(parameter) for parameter in parameters)
