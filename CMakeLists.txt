@@ -24,7 +24,6 @@ pkg_check_modules(CMOCKA QUIET cmocka)
 option(LOCKSTEP_TESTS "Build the tests (the default where cmocka is installed)" ${CMOCKA_FOUND})
 option(LOCKSTEP_WERROR "Treat warnings as errors" OFF)
 option(LOCKSTEP_FUZZ "Build tests/fuzz with libFuzzer, which needs clang" OFF)
-option(LOCKSTEP_LTO "Optimise the Release program at link time, with GCC" OFF)
 set(LOCKSTEP_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 
 add_compile_definitions(_GNU_SOURCE LOCKSTEP_VERSION="${PROJECT_VERSION}")
@@ -81,15 +80,6 @@ set_target_properties(lockstep_shared PROPERTIES OUTPUT_NAME lockstep EXPORT_NAM
 target_include_directories(lockstep_shared INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(lockstep_shared PRIVATE PkgConfig::DEPS Threads::Threads m)
 target_link_options(lockstep_shared PRIVATE LINKER:--version-script=${exports})
-
-# Fat objects also hold machine code, so the tests link without optimising everything again.
-if(LOCKSTEP_LTO AND CMAKE_BUILD_TYPE STREQUAL Release AND CMAKE_C_COMPILER_ID STREQUAL GNU
-   AND NOT LOCKSTEP_SANITIZE)
-  target_compile_options(lockstep_core PRIVATE -flto -ffat-lto-objects)
-  target_link_options(lockstep PRIVATE -flto=auto)
-  target_link_options(lockstep_shared PRIVATE -fno-lto)
-  add_link_options(-fno-lto)
-endif()
 
 include(tools/cmake/Install.cmake)
 
