@@ -48,7 +48,7 @@ static bool pass_on_error(Replay *replay, const Machine *machine, const char *ot
 
 static bool reserve_names(Replay *replay) {
     const uint32_t capacity = replay->witness->node_capacity;
-    if (capacity <= replay->name_capacity) return true;
+    if (replay->names && capacity <= replay->name_capacity) return true;
     uint64_t **arrays[] = {&replay->names, &replay->spare_names};
     for (size_t i = 0; i < COUNT_OF(arrays); i++) {
         uint64_t *larger =
