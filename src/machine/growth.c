@@ -38,10 +38,8 @@ static uint64_t survey_program(System *system, const Program *program) {
     return max_u64(in_code, survey(system, program->thread_local_values, own_words));
 }
 
-static uint64_t default_max_value(System *system, const Program *other) {
-    uint64_t largest = survey_program(system, &system->program);
-    largest = max_u64(largest, survey_program(system, other));
-    largest = max_u64(largest, max_u64(system->client.values, system->client.capacity));
+static uint64_t default_max_value(const Client *client, uint64_t largest_constant) {
+    const uint64_t largest = max_u64(largest_constant, max_u64(client->values, client->capacity));
     return max_u64(DEFAULT_MAX_VALUE, 2 * largest);
 }
 
@@ -60,7 +58,9 @@ void set_growth_limits(System *system, const GrowthLimits *limits, const Program
     if (system->client.ops != OPS_UNBOUNDED) return;
     const uint64_t heap = limits->max_heap ? limits->max_heap : default_max_heap(system);
     system->max_heap = (uint32_t)min_u64(heap, system->most_nodes);
-    const uint64_t usual = default_max_value(system, other);
+    const uint64_t own_largest = survey_program(system, &system->program);
+    const uint64_t largest = max_u64(own_largest, survey_program(system, other));
+    const uint64_t usual = default_max_value(&system->client, largest);
     system->max_value = (Word)(limits->max_value ? limits->max_value : usual);
 }
 

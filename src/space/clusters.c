@@ -35,17 +35,28 @@ static void fill(uint64_t *values, size_t count, uint64_t value) {
     for (size_t i = 0; i < count; i++) values[i] = value;
 }
 
+// Appends the pairs whose ends differ, and leaves them at the front. Returns how many ends they
+// have.
+static size_t append_unless_loops(Store *store, Column pairs, uint64_t *ends, size_t count) {
+    size_t kept = 0;
+    for (size_t i = 0; i < 2 * count; i += 2) {
+        if (ends[i] == ends[i + 1]) continue;
+        ends[kept++] = ends[i];
+        ends[kept++] = ends[i + 1];
+    }
+    column_append(store, pairs, ends, kept);
+    return kept;
+}
+
 static void list_edges(Scan *scan) {
     Clustering *self = scan->self;
     EdgeBatch *batch = &scan->batch;
     graph_next_edges(scan->store, scan->graph, &self->edges, batch);
-    size_t ends = 0;
     for (size_t i = 0; i < batch->count; i++) {
-        if (batch->source[i] == batch->target[i]) continue;
-        scan->indices[ends++] = batch->source[i];
-        scan->indices[ends++] = batch->target[i];
+        scan->indices[2 * i] = batch->source[i];
+        scan->indices[2 * i + 1] = batch->target[i];
     }
-    column_append(scan->store, self->pairs, scan->indices, ends);
+    const size_t ends = append_unless_loops(scan->store, self->pairs, scan->indices, batch->count);
     fill(scan->values, ends, 1);
     column_update(scan->store, self->degrees, UPDATE_ADD, scan->indices, scan->values, ends);
     self->cursor = self->edges.state;
@@ -114,13 +125,7 @@ static void contract_edges(const Scan *scan, size_t count) {
     uint64_t *ends = read_pairs(scan, count);
     for (size_t i = 0; i < 2 * count; i++) ends[i] += self->starts[self->level];
     column_gather(scan->store, self->parents, ends, ends, 2 * count);
-    size_t kept = 0;
-    for (size_t i = 0; i < 2 * count; i += 2) {
-        if (ends[i] == ends[i + 1]) continue;
-        ends[kept++] = ends[i];
-        ends[kept++] = ends[i + 1];
-    }
-    column_append(scan->store, self->next_pairs, ends, kept);
+    append_unless_loops(scan->store, self->next_pairs, ends, count);
 }
 
 static void descend(const Scan *scan, size_t count) {
