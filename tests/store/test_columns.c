@@ -83,7 +83,7 @@ static void columns_behave_like_arrays(void **unused) {
         for (size_t i = 0; i < COLUMNS; i++) {
             twin.columns[i] = column_create(rig.work.store, 0, (ColumnCoding)(i % 3));
         }
-        for (unsigned step = 0; step < (SANITIZED ? 500 : 1000); step++) {
+        for (unsigned step = 0; step < (SANITIZED ? 500 : 1500); step++) {
             if (step % 200 == 0) {
                 assert_true(work_checkpoint(&rig.work));
                 saved = twin;
